@@ -31,7 +31,7 @@ const { metafile } = await build({
 });
 writeFileSync('dist/LICENSES.txt', await licencesOf('.', metafile));
 await build({
-  entryPoints: ['page.html', 'page.css', 'page.ts'].map((name) => `src/cli/monitor/page/${name}`),
+  entryPoints: ['page.html', 'page.css', 'page.ts'].map((name) => `src/operator/dashboard/page/${name}`),
   outdir: 'dist/dashboard',
   bundle: true,
   minify: true,

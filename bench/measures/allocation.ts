@@ -1,19 +1,19 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { serveModbus } from '../../src/hal/modbus/server.ts';
-import type { Allocation } from '../probes/allocation.ts';
+import { serveModbus } from '../../src/sim/equipment/modbus-server.ts';
+import type { Allocation } from '../programs/allocation.ts';
 import { atMost, type Findings } from '../support/findings.ts';
-import { buildProbe, runProbe } from '../support/probe.ts';
 import { Rig } from '../support/processes.ts';
+import { buildProgram, runProgram } from '../support/program.ts';
 import { LEAK, WORKLOADS } from '../support/workloads.ts';
 
 const ARM_NODE = 'node_modules/.runtimes/armv7/bin/node';
 
 /** Bytes do not depend on speed, so all run at once. */
 async function rowsFor(node: readonly string[], workloads: readonly string[]) {
-  const probe = await buildProbe('allocation');
+  const program = await buildProgram('allocation');
   const rows = workloads.map(async (workload) => {
-    const { bytes, steps } = await runProbe<Allocation>(probe, { workload }, [...node, '--single-threaded']);
+    const { bytes, steps } = await runProgram<Allocation>(program, { workload }, [...node, '--single-threaded']);
     if (steps === 0 && workload !== LEAK) throw new Error(`The solver stood still in "${workload}".`);
     return { workload, steps: Math.round(steps / 5), bytes };
   });
@@ -49,7 +49,7 @@ export function measureLibraries(): Promise<Findings> {
       [{ silent: false, read: (_, count) => Array(count).fill(0), write: () => true }],
       0,
     );
-    const bytes = await runProbe<Record<string, number>>(await buildProbe('libraries'), {
+    const bytes = await runProgram<Record<string, number>>(await buildProgram('libraries'), {
       url,
       cable,
       modbusPort: modbus.port,

@@ -1,17 +1,17 @@
-import type { ColdStart } from '../probes/scale.ts';
+import type { ColdStart } from '../programs/scale.ts';
 import { atMost, type Findings, median } from '../support/findings.ts';
-import { buildProbe, runProbe } from '../support/probe.ts';
+import { buildProgram, runProgram } from '../support/program.ts';
 
 const SEEDS = [1, 2, 3];
 
 /** Cold starts of random fleets with `links: auto`. Counts are the worst of the seeds, and times their median. */
 export async function measureScale(): Promise<Findings> {
-  const probe = await buildProbe('scale');
+  const program = await buildProgram('scale');
   const measure = async (agents: number, costs: 'quadratic' | 'linear') => {
     const runs: ColdStart[] = [];
     for (const seed of SEEDS) {
       const input = { agents, seed, linearShare: costs === 'linear' ? 1 : 0 };
-      runs.push(await runProbe(probe, input, [process.execPath, '--expose-gc']));
+      runs.push(await runProgram(program, input, [process.execPath, '--expose-gc']));
     }
     const worst = (key: keyof ColdStart): number => Math.max(...runs.map((run) => run[key] ?? Number.NaN));
     return {

@@ -1,8 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { atMost, type Findings } from '../support/findings.ts';
-import { buildProbe } from '../support/probe.ts';
 import { Rig, residentMebibytesOf } from '../support/processes.ts';
+import { buildProgram } from '../support/program.ts';
 import { type RealFleet, startRealFleet } from '../support/real-fleet.ts';
 
 const CHANGE_MS = 1000;
@@ -32,7 +32,7 @@ async function keepChanging(fleet: RealFleet, minutes: number): Promise<number[]
 /** Six real agents get a new demand every second. */
 export function measureSoak(minutes: number): Promise<Findings> {
   return Rig.use(async (rig) => {
-    const fleet = await startRealFleet(rig, ['--expose-gc', '--import', `./${await buildProbe('live-heap')}`]);
+    const fleet = await startRealFleet(rig, ['--expose-gc', '--import', `./${await buildProgram('live-heap')}`]);
     await keepChanging(fleet, WARM_UP_SHARE * minutes);
     const before = await Promise.all(fleet.agents.map(liveMebibytesOf));
     const samples = await keepChanging(fleet, (1 - WARM_UP_SHARE) * minutes);

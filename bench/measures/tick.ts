@@ -1,9 +1,9 @@
-import type { TickTimes } from '../probes/tick.ts';
+import type { TickTimes } from '../programs/tick.ts';
 import { type Findings, under } from '../support/findings.ts';
-import { buildProbe, runProbe } from '../support/probe.ts';
+import { buildProgram, runProgram } from '../support/program.ts';
 
 export async function measureTick(): Promise<Findings> {
-  const { median, p99, framesSent } = await runProbe<TickTimes>(await buildProbe('tick'), {});
+  const { median, p99, framesSent } = await runProgram<TickTimes>(await buildProgram('tick'), {});
   const rows = [{ 'median, µs': median, 'p99, µs': p99, 'frames sent': framesSent }];
   return {
     tables: [{ title: 'A tick that takes a Newton step, at a root with 4 neighbours', rows }],

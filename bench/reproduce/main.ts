@@ -2,8 +2,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { formatTable } from '../../src/cli/view/format.ts';
 import { assess } from '../../src/model/fleet/assess.ts';
-import type { SolverSettings } from '../../src/model/fleet/fleet.ts';
 import { parseFleetModel } from '../../src/model/fleet/parse-fleet.ts';
+import type { SolverSettings } from '../../src/model/fleet/solver-settings.ts';
 import { CentralModel } from './central-model.ts';
 import { type Panel, plot } from './plot.ts';
 import { agentsTrajectory } from './trajectory.ts';

@@ -1,4 +1,5 @@
-import type { FleetModel, SolverSettings } from '../../src/model/fleet/fleet.ts';
+import type { FleetModel } from '../../src/model/fleet/fleet.ts';
+import type { SolverSettings } from '../../src/model/fleet/solver-settings.ts';
 import { Simulation } from '../../src/sim/simulation.ts';
 
 /** x after each step of the production agents. A step takes several ticks, so looking once a tick misses none. */

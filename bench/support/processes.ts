@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort } from '../../src/hal/free-port.ts';
+import { freePort } from '../../src/hal/system/free-port.ts';
 
 const PATIENCE_MS = 30_000;
 

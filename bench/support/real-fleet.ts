@@ -1,8 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { loadFleet, modelOf } from '../../src/cli/host/fleet.ts';
-import { generateKey } from '../../src/cli/host/keys.ts';
-import { Operator } from '../../src/cli/host/operator.ts';
+import { modelOf } from '../../src/model/fleet/handle.ts';
+import { generateKey } from '../../src/model/keys.ts';
+import { Operator } from '../../src/operator/operator.ts';
+import { loadFleet } from '../../src/sim/library/load-fleet.ts';
 import type { Rig } from './processes.ts';
 import { sum } from './units.ts';
 

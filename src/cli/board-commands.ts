@@ -64,5 +64,5 @@ export function addBoardCommands(program: Command): void {
   program
     .command('keygen')
     .description('print a new fleet key')
-    .action(async () => console.log((await import('./host/keys.ts')).generateKey()));
+    .action(async () => console.log((await import('../model/keys.ts')).generateKey()));
 }

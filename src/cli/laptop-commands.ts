@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { ESTIMATORS, METHODS } from '../model/fleet/fleet.ts';
+import { ESTIMATORS, METHODS } from '../model/fleet/solver-settings.ts';
 import { LINK_PATTERNS } from '../model/graph.ts';
 import { append, boolean, decimal, fleetCommand, port, withKey } from './flags.ts';
 

@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
+import { Failure } from '../hal/system/failure.ts';
+import { printable } from '../model/format.ts';
 import { InputError } from '../model/input-error.ts';
-import { Failure } from './failure.ts';
-import { printable } from './view/format.ts';
 import { clearProgress } from './view/progress.ts';
 
 const UNSOLVED = 1;

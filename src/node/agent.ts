@@ -2,17 +2,18 @@ import type { Devices } from '../hal/ports/devices.ts';
 import type { Link } from '../hal/ports/link.ts';
 import type { Sensors } from '../hal/ports/sensors.ts';
 import type { Variable } from '../model/fleet/fleet.ts';
+import { LocalPlant } from './control/local-plant.ts';
 import { Dispatcher } from './dispatcher.ts';
-import { Vows } from './membership/lease.ts';
-import { Membership } from './membership/membership.ts';
-import { StandIns } from './membership/stand-ins.ts';
-import { Parameters } from './parameters.ts';
-import type { Planner, Seat } from './planner.ts';
+import { assert, BrokenInvariant } from './invariant.ts';
+import { LeaseClock } from './mesh/lease.ts';
+import { Membership } from './mesh/membership/membership.ts';
+import { StandIns } from './mesh/membership/stand-ins.ts';
+import type { Role, ViewBuilder } from './mesh/membership/views.ts';
+import { Parameters } from './mesh/parameters.ts';
+import type { Mac } from './mesh/wire/mac.ts';
+import { Transceiver } from './mesh/wire/transceiver.ts';
 import { Session } from './session.ts';
-import { Equipment } from './site/equipment.ts';
 import type { Solver } from './solver/solver.ts';
-import type { Mac } from './wire/mac.ts';
-import { Transceiver } from './wire/transceiver.ts';
 
 /** What the board gives an agent. */
 export interface Board {
@@ -35,10 +36,12 @@ export class Agent {
   readonly parameters: Parameters;
   readonly membership: Membership;
   readonly dispatcher: Dispatcher;
-  readonly equipment: Equipment | undefined;
+  readonly localPlant: LocalPlant | undefined;
   readonly wire: Transceiver;
   session: Session;
-  private readonly vows: Vows;
+  /** The invariant that broke, if one has. The agent has then fallen back for good, and its host must start another. */
+  brokenRule: string | undefined = undefined;
+  private readonly leaseClock: LeaseClock;
   private sessionBoot: number;
   private readonly shareTicks: number;
   private ticksToShare = 0;
@@ -46,29 +49,29 @@ export class Agent {
 
   /** With `steps`, the fleet takes exactly that many and then stops. */
   constructor(
-    private readonly planner: Planner,
+    private readonly viewBuilder: ViewBuilder,
     readonly index: number,
     { link, devices, sensors, mac, boot }: Board,
     private readonly steps?: number,
   ) {
-    const { fleet, timing, identity } = planner;
+    const { fleet, timing, identity } = viewBuilder;
     this.variables = fleet.agents[index].variables.map((v) => fleet.variables[v]);
     this.parameters = new Parameters(
       fleet.parameters.map(({ value }) => value),
       fleet.graph[index],
     );
-    this.membership = new Membership(planner, index);
+    this.membership = new Membership(viewBuilder, index);
     this.dispatcher = new Dispatcher(this.variables, timing.holdTicks, devices);
     this.wire = new Transceiver(
       { identity, agent: index, boot, mac },
       [...this.membership.channels, ...this.parameters.channels],
       link,
     );
-    this.equipment =
-      fleet.site && new Equipment(fleet.site, index, fleet.agents[index].variables, fleet.tickMs, sensors);
-    // A site's setpoints never stand still, and its meters see an absent device better than any witness.
+    this.localPlant =
+      fleet.site && new LocalPlant(fleet.site, index, fleet.agents[index].variables, fleet.tickMs, sensors);
+    // A site's setpoints never stand still, and its meters see an absent device better than its neighbours can.
     this.shareTicks = fleet.site ? timing.restTicks : 0;
-    this.vows = new Vows(timing.leaseTicks);
+    this.leaseClock = new LeaseClock(timing.leaseTicks);
     this.sessionBoot = boot;
     this.session = this.enterView(undefined);
   }
@@ -79,9 +82,27 @@ export class Agent {
 
   /** `periods` have passed since the last tick. A board that stalls must not stretch its lease by that. */
   tick(periods = 1): void {
+    if (this.brokenRule !== undefined) return;
+    try {
+      this.step(periods);
+    } catch (error) {
+      if (!(error instanceof BrokenInvariant)) throw error;
+      this.brokenRule = error.message;
+      this.shutDown();
+    }
+  }
+
+  /** Leaves the devices at their fallback, and tells the neighbours so. No tick may follow. */
+  shutDown(): void {
+    this.dispatcher.fallBack();
+    this.ticksToShare = 0;
+    this.write();
+  }
+
+  private step(periods: number): void {
     const { membership, dispatcher } = this;
     // Freeze the inputs.
-    this.vows.now += periods;
+    this.leaseClock.now += periods;
     this.wire.receive();
     this.sense();
 
@@ -94,27 +115,21 @@ export class Agent {
     const dispatch = session.advance();
     if (stopped) dispatcher.withdraw();
     else if (dispatch) dispatcher.commit(dispatch);
-    dispatcher.update(session.licensed && !stopped, session.seat.active, periods);
-    this.equipment?.protect(dispatcher);
-    membership.speakFor(dispatcher.setpoints, session.seat.active, session.lease.valid);
+    dispatcher.update(session.mayDispatch && !stopped, session.role.active, periods);
+    assert(dispatcher.state !== 'dispatching' || session.lease.valid, 'A commit has a lease.');
+    this.localPlant?.protect(dispatcher);
+    membership.postOwnSetpoints(dispatcher.setpoints, session.role.active, session.lease.valid);
 
     // Write the outputs.
     this.write();
   }
 
-  /** Leaves the devices at their fallback, and tells the neighbours so. No tick may follow. */
-  shutDown(): void {
-    this.dispatcher.fallBack();
-    this.ticksToShare = 0;
-    this.write();
-  }
-
   private sense(): void {
-    const { equipment } = this;
-    if (equipment === undefined) return;
-    equipment.sense();
-    for (let k = 0; k < equipment.meters.length; k++)
-      this.membership.reportMeter(equipment.meters[k].circuit, equipment.meters[k].stale);
+    const { localPlant } = this;
+    if (localPlant === undefined) return;
+    localPlant.sense();
+    for (let k = 0; k < localPlant.meters.length; k++)
+      this.membership.reportMeter(localPlant.meters[k].circuit, localPlant.meters[k].stale);
   }
 
   private write(): void {
@@ -125,19 +140,19 @@ export class Agent {
       this.unshared = false;
       this.ticksToShare = this.shareTicks;
     }
-    this.membership.bulletin.send();
+    this.membership.gossip.send();
     this.wire.send();
   }
 
   private enterView(earlier: StandIns | undefined): Session {
-    const { planner, membership, vows, steps, equipment } = this;
+    const { viewBuilder, membership, leaseClock, steps, localPlant } = this;
     const { view } = membership;
     this.sessionBoot = 1 + ((this.sessionBoot + BOOT_STRIDE) % BOOT_RANGE);
-    const standIns = new StandIns(planner, view, this.parameters, membership, earlier);
-    const { site } = planner.fleet;
-    const plant = site && equipment && { site, equipment, setpoints: this.dispatcher.setpoints };
-    const settings = { timing: planner.timing, vows, boot: this.sessionBoot, steps, plant };
-    const session = new Session(view, view.seats.get(this.index) as Seat, standIns, settings);
+    const standIns = new StandIns(viewBuilder, view, this.parameters, membership, earlier);
+    const { site } = viewBuilder.fleet;
+    const plant = site && localPlant && { site, localPlant, setpoints: this.dispatcher.setpoints };
+    const settings = { timing: viewBuilder.timing, leaseClock, boot: this.sessionBoot, steps, plant };
+    const session = new Session(view, view.roles.get(this.index) as Role, standIns, settings);
     this.dispatcher.withdraw();
     this.wire.join(session.wiring);
     for (const neighbour of membership.neighbours)

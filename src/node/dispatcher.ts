@@ -1,5 +1,6 @@
 import type { Devices } from '../hal/ports/devices.ts';
 import type { Variable } from '../model/fleet/fleet.ts';
+import { assert } from './invariant.ts';
 
 export type AgentState = 'starting' | 'dispatching' | 'holding' | 'fallback';
 
@@ -45,17 +46,17 @@ export class Dispatcher {
    * Counts the time. Under a lease it holds for as long as the solver needs: falling back would upset the others.
    * A variable that is not `active` has no lease, whatever the rest have.
    */
-  update(licensed: boolean, active: readonly boolean[], periods: number): void {
+  update(mayDispatch: boolean, active: readonly boolean[], periods: number): void {
     const { heldTicks, holdTicks } = this;
     // The last count is the agent's own.
     for (let v = 0; v < heldTicks.length; v++) {
-      const leased = licensed && (v === active.length || active[v]);
+      const leased = mayDispatch && (v === active.length || active[v]);
       heldTicks[v] = leased ? 0 : Math.min(holdTicks + 1, heldTicks[v] + periods);
       if (v === active.length) break;
       if (leased && this.hasDispatch) this.move(v, this.dispatch);
       if (heldTicks[v] > holdTicks) this.release(v);
     }
-    if (licensed && this.hasDispatch) this.state = 'dispatching';
+    if (mayDispatch && this.hasDispatch) this.state = 'dispatching';
     else if (this.state === 'dispatching' || this.state === 'holding')
       this.state = heldTicks[active.length] > holdTicks ? 'fallback' : 'holding';
   }
@@ -75,6 +76,7 @@ export class Dispatcher {
   /** Returns whether the setpoints had changed. */
   write(): boolean {
     if (!this.unwritten) return false;
+    for (let v = 0; v < this.setpoints.length; v++) assert(this.isInRange(v), 'A setpoint is finite and in range.');
     this.unwritten = false;
     this.devices.write(this.setpoints);
     return true;
@@ -82,7 +84,12 @@ export class Dispatcher {
 
   /** Falling back never adds load or output: a variable takes its setpoint or its fallback, whichever is nearer 0. */
   private release(v: number): void {
-    if (Math.abs(this.fallback[v]) < Math.abs(this.setpoints[v])) this.move(v, this.fallback);
+    if (!this.isInRange(v) || Math.abs(this.fallback[v]) < Math.abs(this.setpoints[v])) this.move(v, this.fallback);
+  }
+
+  private isInRange(v: number): boolean {
+    const value = this.setpoints[v];
+    return Number.isFinite(value) && value >= this.min[v] && value <= this.max[v];
   }
 
   private move(v: number, to: Float64Array): void {

@@ -1,24 +1,26 @@
 import type { Site } from '../model/site/site.ts';
-import { Lease, type Vows } from './membership/lease.ts';
-import type { StandIns } from './membership/stand-ins.ts';
-import type { Seat, View } from './planner.ts';
-import type { Equipment } from './site/equipment.ts';
-import { SiteControl } from './site/site-control.ts';
-import { Agenda } from './solver/agenda.ts';
+import type { LocalPlant } from './control/local-plant.ts';
+import { SiteControl } from './control/site-control.ts';
+import { Lease, type LeaseClock } from './mesh/lease.ts';
+import type { StandIns } from './mesh/membership/stand-ins.ts';
+import type { Role, View } from './mesh/membership/views.ts';
+import type { Timing } from './mesh/timing.ts';
+import type { ChannelGroup } from './mesh/wire/transceiver.ts';
 import { Newton } from './solver/newton/newton.ts';
 import { Penalty } from './solver/penalty/penalty.ts';
+import { SolveRequest } from './solver/solve-request.ts';
 import type { ConstraintState, Solver } from './solver/solver.ts';
-import type { Timing } from './timing.ts';
-import type { ChannelGroup } from './wire/transceiver.ts';
 
 export interface SessionSettings {
   readonly timing: Timing;
-  readonly vows: Vows;
+  readonly leaseClock: LeaseClock;
   /** Differs from that of every other session of this agent. */
   readonly boot: number;
   readonly steps: number | undefined;
   /** For a site: it, the agent's part of it, and its setpoints as they stand. */
-  readonly plant: { readonly site: Site; readonly equipment: Equipment; readonly setpoints: Float64Array } | undefined;
+  readonly plant:
+    | { readonly site: Site; readonly localPlant: LocalPlant; readonly setpoints: Float64Array }
+    | undefined;
 }
 
 /** An agent's work in one view: its lease and its solver. A change of view starts a new one. */
@@ -33,18 +35,18 @@ export class Session {
 
   constructor(
     readonly view: View,
-    readonly seat: Seat,
+    readonly role: Role,
     readonly standIns: StandIns,
-    { timing, vows, boot, steps, plant }: SessionSettings,
+    { timing, leaseClock, boot, steps, plant }: SessionSettings,
   ) {
-    const plan = plant && view.site && { site: plant.site, problem: view.site, tree: seat.rollCall };
-    this.control = plan && new SiteControl(plan, plant.equipment, standIns, plant.setpoints, boot);
+    const setup = plant && view.site && { site: plant.site, problem: view.site, tree: role.rollCall };
+    this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
     this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.circuits.length;
-    const agenda = new Agenda(this.control ?? standIns, timing.restTicks, steps);
-    this.isRoot = seat.rollCall.parent < 0;
-    this.lease = new Lease(seat.rollCall, vows, timing.leaseTicks, view.whole, boot);
+    const request = new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
+    this.isRoot = role.rollCall.parent < 0;
+    this.lease = new Lease(role.rollCall, leaseClock, timing.leaseTicks, view.whole, boot);
     this.solver =
-      seat.solver.kind === 'newton' ? new Newton(seat.solver, agenda, boot) : new Penalty(seat.solver, agenda, boot);
+      role.solver.kind === 'newton' ? new Newton(role.solver, request, boot) : new Penalty(role.solver, request, boot);
     if (this.solver instanceof Newton) this.control?.attach(this.solver);
     this.wiring = {
       channels: [...this.lease.channels, ...this.solver.channels, ...(this.control?.channels ?? [])],
@@ -55,8 +57,8 @@ export class Session {
   }
 
   /** Whether this agent may dispatch. */
-  get licensed(): boolean {
-    return this.lease.valid && !this.seat.benched;
+  get mayDispatch(): boolean {
+    return this.lease.valid && !this.role.excluded;
   }
 
   /** Returns a new dispatch, if there is one. */
@@ -68,12 +70,12 @@ export class Session {
     // While the root waits, so does everyone.
     const waits = this.isRoot && ((this.needsStandIns && !standIns.known) || control?.ready === false);
     if (!waits) solver.advance();
-    if (control === undefined) return !waits && solver.commits && !this.seat.benched ? solver.committed : undefined;
-    control.advance(solver as Newton, this.licensed);
+    if (control === undefined) return !waits && solver.commits && !this.role.excluded ? solver.committed : undefined;
+    control.advance(solver as Newton, this.mayDispatch);
     return control.planned ? control.commands : undefined;
   }
 
-  /** The prices and shortfalls that this agent keeps. It allocates. */
+  /** The prices and shortfalls that this agent owns. It allocates. */
   constraints(): ConstraintState[] {
     return (this.control ?? this.solver).constraints();
   }

@@ -1,45 +1,45 @@
 /** A copy of a frame on its way. */
-export class Parcel {
+export class DelayedFrame {
   from = 0;
   to = 0;
   ticksLeft = 0;
-  next: Parcel | undefined = undefined;
+  next: DelayedFrame | undefined = undefined;
 
   constructor(readonly frame: Uint8Array) {}
 }
 
-/** Holds frames back, in the order of their sending. It reuses its parcels, so it allocates only while it grows. */
+/** Holds frames back, in the order of their sending. It reuses its buffers, so it allocates only while it grows. */
 export class DelayLine {
-  private readonly head = new Parcel(new Uint8Array(0));
+  private readonly head = new DelayedFrame(new Uint8Array(0));
   private tail = this.head;
-  /** For each length of frame, a list of parcels to reuse. */
-  private readonly spares = new Map<number, Parcel | undefined>();
+  /** For each length of frame, a list of buffers to reuse. */
+  private readonly spares = new Map<number, DelayedFrame | undefined>();
 
-  constructor(private readonly deliver: (parcel: Parcel) => void) {}
+  constructor(private readonly deliver: (delayed: DelayedFrame) => void) {}
 
-  /** Returns the parcel, for the caller to address. */
-  hold(frame: Uint8Array): Parcel {
-    const parcel = this.spares.get(frame.length) ?? new Parcel(new Uint8Array(frame.length));
-    this.spares.set(frame.length, parcel.next);
-    parcel.frame.set(frame);
-    parcel.next = undefined;
-    this.tail.next = parcel;
-    this.tail = parcel;
-    return parcel;
+  /** Returns the copy, for the caller to address. */
+  hold(frame: Uint8Array): DelayedFrame {
+    const delayed = this.spares.get(frame.length) ?? new DelayedFrame(new Uint8Array(frame.length));
+    this.spares.set(frame.length, delayed.next);
+    delayed.frame.set(frame);
+    delayed.next = undefined;
+    this.tail.next = delayed;
+    this.tail = delayed;
+    return delayed;
   }
 
   /** Counts a tick, and delivers what is due. */
   advance(): void {
     let kept = this.head;
-    for (let parcel = kept.next; parcel !== undefined; parcel = kept.next) {
-      if (--parcel.ticksLeft >= 0) {
-        kept = parcel;
+    for (let delayed = kept.next; delayed !== undefined; delayed = kept.next) {
+      if (--delayed.ticksLeft >= 0) {
+        kept = delayed;
         continue;
       }
-      this.deliver(parcel);
-      kept.next = parcel.next;
-      parcel.next = this.spares.get(parcel.frame.length);
-      this.spares.set(parcel.frame.length, parcel);
+      this.deliver(delayed);
+      kept.next = delayed.next;
+      delayed.next = this.spares.get(delayed.frame.length);
+      this.spares.set(delayed.frame.length, delayed);
     }
     this.tail = kept;
   }

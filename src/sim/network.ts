@@ -5,7 +5,7 @@ import { DelayLine } from './delay-line.ts';
 import type { Random } from './random.ts';
 
 /** What the network does to frames. Chances are from 0 to 1. Each may be changed between ticks. */
-export class Weather {
+export class Impairments {
   loss = -0;
   duplication = -0;
   /** The chance that a frame has one bit flipped. */
@@ -16,9 +16,9 @@ export class Weather {
   jitterTicks = 0;
 }
 
-/** Links in memory. In fair weather a frame sent in one tick arrives in the next. */
+/** Links in memory. Without impairments a frame sent in one tick arrives in the next. */
 export class SimulatedNetwork {
-  readonly weather = new Weather();
+  readonly impairments = new Impairments();
   /** Frames sent, lost ones included. */
   frames = -0;
   maxFrameBytes = 0;
@@ -32,7 +32,7 @@ export class SimulatedNetwork {
     private readonly random: Random,
     loss: number,
   ) {
-    this.weather.loss = loss;
+    this.impairments.loss = loss;
     this.links = graph.map((_, agent) => new SimulatedLink(this, agent));
   }
 
@@ -69,30 +69,31 @@ export class SimulatedNetwork {
 
   carry(from: number, to: number, frame: Uint8Array): void {
     if (!this.graph[from].includes(to)) throw new Error(`Agent ${from} has no link to agent ${to}.`);
-    const { weather, random } = this;
+    const { impairments, random } = this;
     this.frames++;
     this.maxFrameBytes = Math.max(this.maxFrameBytes, frame.length);
     random.draw();
-    if (random.value < weather.loss || this.cuts.has(from * this.graph.length + to)) return;
+    if (random.value < impairments.loss || this.cuts.has(from * this.graph.length + to)) return;
     let copies = 1;
-    if (weather.duplication > 0) {
+    if (impairments.duplication > 0) {
       random.draw();
-      if (random.value < weather.duplication) copies++;
+      if (random.value < impairments.duplication) copies++;
     }
     for (; copies > 0; copies--) {
-      if (weather.corruption + weather.delayTicks + weather.jitterTicks === 0) this.links[to].arrive(frame, from);
+      if (impairments.corruption + impairments.delayTicks + impairments.jitterTicks === 0)
+        this.links[to].arrive(frame, from);
       else this.mistreat(from, to, frame);
     }
   }
 
   private mistreat(from: number, to: number, frame: Uint8Array): void {
-    const { weather, random } = this;
-    const parcel = this.delayed.hold(frame);
+    const { impairments, random } = this;
+    const delayed = this.delayed.hold(frame);
     random.draw();
-    if (random.value < weather.corruption) parcel.frame[random.below(frame.length)] ^= 1 << random.below(8);
-    parcel.from = from;
-    parcel.to = to;
-    parcel.ticksLeft = weather.delayTicks + random.below(weather.jitterTicks + 1);
+    if (random.value < impairments.corruption) delayed.frame[random.below(frame.length)] ^= 1 << random.below(8);
+    delayed.from = from;
+    delayed.to = to;
+    delayed.ticksLeft = impairments.delayTicks + random.below(impairments.jitterTicks + 1);
   }
 }
 

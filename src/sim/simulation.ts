@@ -2,8 +2,8 @@ import * as z from 'zod';
 import type { Sensors } from '../hal/ports/sensors.ts';
 import type { FleetModel } from '../model/fleet/fleet.ts';
 import { Agent } from '../node/agent.ts';
-import { Planner } from '../node/planner.ts';
-import { Mac } from '../node/wire/mac.ts';
+import { ViewBuilder } from '../node/mesh/membership/views.ts';
+import { Mac } from '../node/mesh/wire/mac.ts';
 import { SimulatedNetwork } from './network.ts';
 import { Random } from './random.ts';
 
@@ -40,7 +40,7 @@ export class Simulation {
   /** How many ticks each agent's clock makes in one of the network's. */
   readonly clockRates: Float64Array;
   /** Agents share it only to spare the work: it is a pure function of the fleet file. */
-  readonly planner: Planner;
+  readonly viewBuilder: ViewBuilder;
   private readonly clocks: Float64Array;
   private readonly random: Random;
   private readonly mac: Mac;
@@ -50,7 +50,7 @@ export class Simulation {
     private readonly options: SimulationOptions = {},
     private readonly sensorsOf?: (agent: number) => Sensors,
   ) {
-    this.planner = new Planner(fleet);
+    this.viewBuilder = new ViewBuilder(fleet);
     this.clockRates = new Float64Array(fleet.agents.length).fill(1);
     this.clocks = new Float64Array(fleet.agents.length);
     this.random = new Random(options.seed ?? 1);
@@ -86,7 +86,7 @@ export class Simulation {
       mac: this.mac,
       boot: this.random.bootNumber(),
     };
-    this.agents[agent] = new Agent(this.planner, agent, board, this.options.steps);
+    this.agents[agent] = new Agent(this.viewBuilder, agent, board, this.options.steps);
   }
 
   powerOff(agent: number): void {
@@ -97,8 +97,15 @@ export class Simulation {
     const { agents, clocks, clockRates } = this;
     for (let i = 0; i < agents.length; i++) {
       for (clocks[i] += clockRates[i]; clocks[i] >= 1; clocks[i]--) agents[i]?.tick();
+      // A board would restart the agent. A simulation is a test, and must not pass.
+      if (agents[i]?.brokenRule !== undefined) throw this.brokenAt(i);
     }
     this.network.advance();
     this.ticks++;
+  }
+
+  private brokenAt(agent: number): Error {
+    const { id } = this.viewBuilder.fleet.agents[agent];
+    return new Error(`At tick ${this.ticks}, "${id}" broke a rule of its own. ${this.agents[agent]?.brokenRule}`);
   }
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { statusOf, statusView } from '../../src/cli/view/status-view.ts';
+import { statusView } from '../../src/cli/view/status-view.ts';
+import { statusOf } from '../../src/node/mesh/messages/status.ts';
 import { modelFrom, oneEach } from '../support/fleets.ts';
 
 test('rounding noise in a price shows as 0, but a true price beside a penalty does not', () => {

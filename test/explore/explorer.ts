@@ -1,10 +1,10 @@
-import { Whereabouts } from '../../src/node/membership/membership.ts';
-import { Weather } from '../../src/sim/network.ts';
+import { Presence } from '../../src/node/mesh/membership/membership.ts';
+import { Impairments } from '../../src/sim/network.ts';
 import { Random } from '../../src/sim/random.ts';
 import { Simulation } from '../../src/sim/simulation.ts';
 import { greatestDifference, meritOrder, modelFrom, oneEach, randomUnits, sum } from '../support/fleets.ts';
 
-/** A link that kept failing is shunned for 21 timeouts. The consensus estimator needs thousands of steps. */
+/** A link that kept failing is quarantined for 21 timeouts. The consensus estimator needs thousands of steps. */
 const SETTLING_SECONDS = { newton: 70, nesterov: 200, gradient: 5000 };
 
 /** Two to nine units in one or two balances, on any kind of graph. A slack limit makes the constraints overlap. */
@@ -59,14 +59,14 @@ function randomFault(random, { fleet, groups, demandOf }, simulation) {
     repartition: () => [network.heal(), faults.partition()],
     heal: () => network.heal(),
     storm: () =>
-      Object.assign(network.weather, {
+      Object.assign(network.impairments, {
         loss: 0.7 * random.next() ** 2,
         duplication: 0.2 * random.next(),
         corruption: 0.1 * random.next(),
         delayTicks: random.below(3),
         jitterTicks: random.below(8),
       }),
-    calm: () => Object.assign(network.weather, new Weather()),
+    calm: () => Object.assign(network.impairments, new Impairments()),
     set: () => agents[agent]?.parameters.offer(g, simulation.ticks + 1, demandOf(groups[g])),
   };
   const name = Object.keys(faults)[random.below(Object.keys(faults).length)];
@@ -87,8 +87,8 @@ function breachOf({ fleet, memberships }, { agents, setpoints }) {
   for (const agent of agents) {
     if (agent?.dispatcher.state !== 'dispatching') continue;
     for (const v of agent.session.view.standIns) {
-      const released = agent.membership.bulletin.statusOf(agent.membership.keyOf(v)) === Whereabouts.released;
-      const away = !agent.session.view.seats.has(v) && ['holding', 'dispatching'].includes(agents[v]?.dispatcher.state);
+      const released = agent.membership.gossip.statusOf(agent.membership.keyOf(v)) === Presence.released;
+      const away = !agent.session.view.roles.has(v) && ['holding', 'dispatching'].includes(agents[v]?.dispatcher.state);
       if (released && away) return `a${agent.index + 1} counts x${v + 1} at its fallback, which it has not reached.`;
     }
   }
@@ -155,7 +155,7 @@ export function explore(seed, log = () => {}) {
   if (breach) return breach;
   log(`${simulation.ticks}: the faults end`);
   simulation.network.heal();
-  Object.assign(simulation.network.weather, new Weather());
+  Object.assign(simulation.network.impairments, new Impairments());
   for (const [index, agent] of simulation.agents.entries()) if (!agent) simulation.powerOn(index);
   const patience = SETTLING_SECONDS[site.fleet.solver.method ?? 'newton'];
   // The optimum must also last, so it is looked for three seconds in a row.

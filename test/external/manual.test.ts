@@ -2,8 +2,8 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { loadScenario } from '../../src/cli/host/run-scenario.ts';
 import { generateKey, parseFleet } from '../../src/index.ts';
+import { loadScenario } from '../../src/sim/library/run-scenario.ts';
 import { boxOf, CHARGER } from '../support/drivers.ts';
 import { finish, freePort, scratch, start, wattmesh } from '../support/processes.ts';
 import { DEPOT, scenarioFile } from '../support/scenarios.ts';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Bus } from '../../src/hal/modbus/bus.ts';
+import { Bus } from '../../src/hal/drivers/modbus/bus.ts';
 import { BATTERY, CHARGER, driverOf, PV } from '../support/drivers.ts';
 import { freePort, scratchFile, start, wattmesh } from '../support/processes.ts';
 import { COMMON, DER, INVERTER, LIMITS, SETTINGS, STORAGE, sunspecBank } from '../support/registers.ts';

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { Bus } from '../../src/hal/modbus/bus.ts';
-import { SunSpecDevice } from '../../src/hal/sunspec/device.ts';
-import { SunSpecEmulator } from '../../src/hal/sunspec/emulator.ts';
-import { COMMON, MODELS } from '../../src/hal/sunspec/models.ts';
+import { Bus } from '../../src/hal/drivers/modbus/bus.ts';
+import { SunSpecDevice } from '../../src/hal/drivers/sunspec/device.ts';
+import { COMMON, MODELS } from '../../src/hal/drivers/sunspec/models.ts';
+import { SunSpecEmulator } from '../../src/sim/equipment/sunspec-emulator.ts';
 import { driverOf } from '../support/drivers.ts';
 import { wattmesh } from '../support/processes.ts';
 import { Bank, serve } from '../support/registers.ts';

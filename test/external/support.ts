@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { isListening, onLoopback } from '../../bench/support/processes.ts';
-import { openPort } from '../../src/hal/serial/open-port.ts';
+import { openPort } from '../../src/hal/links/serial/open-port.ts';
 import { scratch, scratchFile, start } from '../support/processes.ts';
 
 export { dataPath } from '../../bench/support/grid-cases.ts';

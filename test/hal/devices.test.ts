@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { ModuleDriver } from '../../src/hal/devices/module-driver.ts';
-import { ReadingCheck } from '../../src/hal/devices/reading-check.ts';
-import { WritePolicy } from '../../src/hal/devices/write-policy.ts';
+import { ModuleDriver } from '../../src/hal/drivers/module/module-driver.ts';
+import { ReadingCheck } from '../../src/hal/drivers/reading-check.ts';
+import { WritePolicy } from '../../src/hal/drivers/write-policy.ts';
 import { Random } from '../../src/sim/random.ts';
 
 const battery = { name: 'store', kind: 'battery', min: -10, max: 10, fallback: 0, reversionMs: 10_000 };

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { json } from 'node:stream/consumers';
 import mqtt from 'mqtt';
 import { onTestFinished } from 'vitest';
-import { startBroker } from '../../src/hal/mqtt/embedded-broker.ts';
+import { startBroker } from '../../src/hal/links/mqtt/embedded-broker.ts';
 import { driverContract } from '../support/driver-contract.ts';
 import { freePort } from '../support/processes.ts';
 import { Bank, COMMON, DER, NO_VALUE, serve, sunspecBank } from '../support/registers.ts';

@@ -1,4 +1,4 @@
-import { startBroker } from '../../src/hal/mqtt/embedded-broker.ts';
+import { startBroker } from '../../src/hal/links/mqtt/embedded-broker.ts';
 import { SimulatedNetwork } from '../../src/sim/network.ts';
 import { Random } from '../../src/sim/random.ts';
 import { linkContract, mqttLine, serialLine } from '../support/link-contract.ts';
@@ -8,7 +8,7 @@ import { freePort } from '../support/processes.ts';
 linkContract('the simulated', () => {
   const network = new SimulatedNetwork([[1], [0, 2], [1]], new Random(1), 0);
   const lose = (share) => () => {
-    network.weather.loss = share;
+    network.impairments.loss = share;
   };
   return {
     links: [0, 1, 2].map((agent) => network.linkOf(agent)),

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Bus } from '../../src/hal/modbus/bus.ts';
-import { decodeNumber, encodeNumber } from '../../src/hal/modbus/numbers.ts';
+import { Bus } from '../../src/hal/drivers/modbus/bus.ts';
+import { decodeNumber, encodeNumber } from '../../src/hal/drivers/modbus/numbers.ts';
 import { BATTERY, CHARGER, driverOf, fieldOf, PV } from '../support/drivers.ts';
 import { Bank, serve } from '../support/registers.ts';
 

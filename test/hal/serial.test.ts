@@ -1,10 +1,10 @@
 import { setImmediate as turn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { BufferedLink } from '../../src/hal/buffered-link.ts';
-import { crc32 } from '../../src/hal/serial/crc32.ts';
-import { Deframer, frame, framedLength, MOST_PACKET_BYTES } from '../../src/hal/serial/framing.ts';
-import { SerialLine } from '../../src/hal/serial/serial-line.ts';
+import { BufferedLink } from '../../src/hal/links/buffered-link.ts';
+import { crc32 } from '../../src/hal/links/serial/crc32.ts';
+import { Deframer, frame, framedLength, MOST_PACKET_BYTES } from '../../src/hal/links/serial/framing.ts';
+import { SerialLine } from '../../src/hal/links/serial/serial-line.ts';
 import { memoryCable } from '../support/memory-cable.ts';
 
 function packetsIn(...chunks) {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { Asleep } from '../../src/hal/devices/errors.ts';
+import { Asleep } from '../../src/hal/drivers/errors.ts';
 import { BATTERY, driverOf, PV } from '../support/drivers.ts';
 import {
   COMMON,

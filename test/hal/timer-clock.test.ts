@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { TimerClock } from '../../src/hal/timer-clock.ts';
+import { TimerClock } from '../../src/hal/system/timer-clock.ts';
 
 let stalledMs = 0;
 beforeEach(() => {

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parseFleet, solve } from '../../src/index.ts';
+import { NONE } from '../../src/model/site/circuit-settings.ts';
 import { loosenedLimits } from '../../src/model/site/settings.ts';
-import { NONE } from '../../src/model/site/site.ts';
 import { modelFrom, near } from '../support/fleets.ts';
 import { battery, DEPOT, siteOf } from '../support/scenarios.ts';
 

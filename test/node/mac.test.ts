@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { Mac, viewOf } from '../../src/node/wire/mac.ts';
+import { Mac, viewOf } from '../../src/node/mesh/wire/mac.ts';
 
 const bytes = (length, step) => Uint8Array.from({ length }, (_, i) => 200 + step * i);
 

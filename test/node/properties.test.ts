@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Mac, viewOf } from '../../src/node/wire/mac.ts';
-import { MessageCodec } from '../../src/node/wire/messages.ts';
+import { MessageCodec } from '../../src/node/mesh/messages/codec.ts';
+import { Mac, viewOf } from '../../src/node/mesh/wire/mac.ts';
 import { endpoint, IDENTITY, KEY, talk } from '../support/wire.ts';
 
 const settings = { seed: 1, numRuns: 1000 };
@@ -79,9 +79,9 @@ test('two processes that run as one agent are noticed, and a restart is not take
   expect(b.channel.twins).toBe(true);
 });
 
-test('after any losses, delays, probes and restarts, each side ends with the last value of the other', () => {
+test('after any losses, delays, pings and restarts, each side ends with the last value of the other', () => {
   const event = fc.tuple(
-    fc.constantFrom('tick', 'tick', 'tick', 'lose', 'delay', 'probe', 'publish', 'restart'),
+    fc.constantFrom('tick', 'tick', 'tick', 'lose', 'delay', 'ping', 'publish', 'restart'),
     fc.nat(1),
   );
   const property = fc.property(fc.array(event, { maxLength: 80, size: 'max' }), (events) => {
@@ -95,7 +95,7 @@ test('after any losses, delays, probes and restarts, each side ends with the las
       if (kind === 'tick') tick(side);
       if (kind === 'lose') inFlight[side].splice(k % 2, 2);
       if (kind === 'delay') inFlight[side].reverse();
-      if (kind === 'probe') ends[side].channel.probe();
+      if (kind === 'ping') ends[side].channel.ping();
       if (kind === 'restart') [ends[side], last[side]] = [endpoint(side, 100 + k), undefined];
       if (kind !== 'publish') continue;
       last[side] = 100 + k;

@@ -1,7 +1,7 @@
 import { decode } from 'cbor-x';
 import { expect, test } from 'vitest';
-import { Mac } from '../../src/node/wire/mac.ts';
-import { MessageCodec } from '../../src/node/wire/messages.ts';
+import { MessageCodec } from '../../src/node/mesh/messages/codec.ts';
+import { Mac } from '../../src/node/mesh/wire/mac.ts';
 import { endpoint, IDENTITY, KEY, talk } from '../support/wire.ts';
 
 function connected(options) {

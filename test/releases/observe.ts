@@ -9,9 +9,9 @@ import { promisify } from 'node:util';
 import { decode } from 'cbor-x';
 import mqtt from 'mqtt';
 import { list } from 'tar';
-import { freePort } from '../../src/hal/free-port.ts';
-import { serveModbus } from '../../src/hal/modbus/server.ts';
-import { startBroker } from '../../src/hal/mqtt/embedded-broker.ts';
+import { startBroker } from '../../src/hal/links/mqtt/embedded-broker.ts';
+import { freePort } from '../../src/hal/system/free-port.ts';
+import { serveModbus } from '../../src/sim/equipment/modbus-server.ts';
 import { COMMON, INVERTER, LIMITS, SETTINGS, sunspecBank } from '../support/banks.ts';
 
 const unique = (lines) => [...new Set(lines)].sort();

@@ -76,7 +76,7 @@ test.each([
   runUntil(simulation, () => share(allBut(0), demand - fallbackOf(units[0])));
   simulation.powerOn(0);
   runUntil(simulation, () => share(allBut(), demand));
-  expect(simulation.agents[0].session.seat.solver.kind).toBe('penalty');
+  expect(simulation.agents[0].session.role.solver.kind).toBe('penalty');
 });
 
 test('a product whose link has failed is still solved, over the way round', () => {
@@ -206,7 +206,7 @@ test('30% loss for a minute costs no agent its place or its lease', () => {
     simulation.tick();
     if (states(allBut()).join() !== 'dispatching') expect.fail(`Tick ${tick}: ${states(allBut())}`);
   }
-  expect(simulation.agents.map(({ membership }) => membership.bulletin.facts.size)).toEqual(allBut().map(() => 0));
+  expect(simulation.agents.map(({ membership }) => membership.gossip.facts.size)).toEqual(allBut().map(() => 0));
 });
 
 test.each([

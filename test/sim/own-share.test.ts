@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { ownShare } from '../../src/model/fleet/own-share.ts';
 import { DEFAULT_PLANT } from '../../src/model/scenario/schema.ts';
 import { Agent } from '../../src/node/agent.ts';
-import { Planner } from '../../src/node/planner.ts';
-import { Mac } from '../../src/node/wire/mac.ts';
+import { ViewBuilder } from '../../src/node/mesh/membership/views.ts';
+import { Mac } from '../../src/node/mesh/wire/mac.ts';
 import { SimulatedNetwork } from '../../src/sim/network.ts';
 import { Random } from '../../src/sim/random.ts';
 import { Plant } from '../../src/sim/scenario/plant.ts';
@@ -25,7 +25,7 @@ function setpointsOf(texts, ticks) {
       mac: new Mac(new Uint8Array(32)),
       boot: k + 1,
     };
-    return new Agent(new Planner(fleet), k, board);
+    return new Agent(new ViewBuilder(fleet), k, board);
   });
   for (let tick = 0; tick < ticks; tick++) {
     for (const agent of agents) {

@@ -95,14 +95,14 @@ test('agents that hear nothing hold, fall back without adding output, and recove
   );
   runFor(simulation, 1000);
   expect(states(simulation)).toEqual(['dispatching']);
-  simulation.network.weather.loss = 1;
+  simulation.network.impairments.loss = 1;
   runFor(simulation, 150);
   expect(states(simulation)).toEqual(['holding']);
   expect(greatestDifference(outputs(simulation), [3, 3])).toBeLessThan(1e-6);
   runFor(simulation, 300);
   expect(states(simulation)).toEqual(['fallback']);
   expect(greatestDifference(outputs(simulation), [3, 1])).toBeLessThan(1e-6);
-  simulation.network.weather.loss = 0;
+  simulation.network.impairments.loss = 0;
   runFor(simulation, 200);
   expect(greatestDifference(outputs(simulation), [3, 3])).toBeLessThan(1e-6);
 });

@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
-import { buildProbe, runProbe } from '../../bench/support/probe.ts';
+import { buildProgram, runProgram } from '../../bench/support/program.ts';
 
 export const QUICK_WORKLOAD = 'newton, nonlinear';
 
 export async function allocationOf(workload) {
-  return runProbe(await buildProbe('allocation'), { workload }, [process.execPath, '--single-threaded']);
+  return runProgram(await buildProgram('allocation'), { workload }, [process.execPath, '--single-threaded']);
 }
 
 export async function expectNoAllocation(workload) {

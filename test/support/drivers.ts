@@ -1,7 +1,8 @@
 import { onTestFinished } from 'vitest';
-import { DriverFactory, equipmentOf, meterOf } from '../../src/cli/host/drivers.ts';
-import { Field } from '../../src/cli/host/field.ts';
 import { parseFleetModel } from '../../src/model/fleet/parse-fleet.ts';
+import { equipmentOf, meterOf } from '../../src/node/equipment.ts';
+import { DriverFactory } from '../../src/runtime/field/driver-factory.ts';
+import { FieldIo } from '../../src/runtime/field/field-io.ts';
 
 export const PV = { kind: 'pv', rating: '10 kW', fallback: '10 kW' };
 export const BATTERY = { kind: 'battery', rating: '10 kW', capacity: '20 kWh' };
@@ -31,7 +32,7 @@ export async function driverOf(device, driver) {
 /** Runs the devices' driver loops against a stand-in for the agent. */
 export async function fieldOf(devices, { dryRun = false } = {}) {
   const fleet = { ...parseSite(boxOf(devices)), dryRun };
-  const field = await Field.prepare(fleet, fleet.site, 0, {});
+  const field = await FieldIo.prepare(fleet, fleet.site, 0, {});
   const side = {
     setpoints: [],
     readings: Object.fromEntries(Object.keys(devices).map((name) => [name, []])),

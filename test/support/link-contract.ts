@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { BufferedLink } from '../../src/hal/buffered-link.ts';
-import { Brokers } from '../../src/hal/mqtt/brokers.ts';
-import { Topics } from '../../src/hal/mqtt/topics.ts';
-import { SerialLine } from '../../src/hal/serial/serial-line.ts';
+import { BufferedLink } from '../../src/hal/links/buffered-link.ts';
+import { Brokers } from '../../src/hal/links/mqtt/brokers.ts';
+import { Topics } from '../../src/hal/links/mqtt/topics.ts';
+import { SerialLine } from '../../src/hal/links/serial/serial-line.ts';
 
 const CAPACITY = 4;
 const FRAME_BYTES = 300;

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
-export { freePort } from '../../src/hal/free-port.ts';
+export { freePort } from '../../src/hal/system/free-port.ts';
 
 /** Removing a few installations of all packages can take minutes on a busy disk. */
 const REMOVAL_MS = 300_000;

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { serveModbus } from '../../src/hal/modbus/server.ts';
+import { serveModbus } from '../../src/sim/equipment/modbus-server.ts';
 
 export * from './banks.ts';
 

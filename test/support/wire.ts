@@ -1,7 +1,7 @@
-import { Channel } from '../../src/node/wire/channel.ts';
-import { DROP_REASONS } from '../../src/node/wire/frame.ts';
-import { Mac } from '../../src/node/wire/mac.ts';
-import { Transceiver } from '../../src/node/wire/transceiver.ts';
+import { Channel } from '../../src/node/mesh/wire/channel.ts';
+import { DROP_REASONS } from '../../src/node/mesh/wire/frame.ts';
+import { Mac } from '../../src/node/mesh/wire/mac.ts';
+import { Transceiver } from '../../src/node/mesh/wire/transceiver.ts';
 
 export const KEY = new Uint8Array(32).fill(1);
 export const IDENTITY = Uint8Array.of(1, 2, 3, 4, 5, 6, 7, 8);

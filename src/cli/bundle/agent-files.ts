@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import { copyFile, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import manifest from '../../../package.json' with { type: 'json' };
+import { fileError } from '../../model/files.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { ownShare } from '../../model/fleet/own-share.ts';
 import { InputError } from '../../model/input-error.ts';
-import { fileError } from '../host/files.ts';
-import { shipped } from '../host/shipped.ts';
+import { shipped } from '../shipped.ts';
 import { writeModule } from './runtime.ts';
 
 export interface Deployment {

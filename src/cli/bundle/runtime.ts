@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { type BuildFailure, type BuildOptions, build } from 'esbuild';
 import { InputError } from '../../model/input-error.ts';
-import { shipped } from '../host/shipped.ts';
+import { shipped } from '../shipped.ts';
 import { COMPACT_PROGRAM, licencesOf, WITH_LIBRARIES } from './third-party.ts';
 
 const PREBUILDS = ['linux-arm', 'linux-arm64', 'linux-x64'];

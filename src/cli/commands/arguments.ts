@@ -1,11 +1,9 @@
-import type { FleetModel } from '../../model/fleet/fleet.ts';
-import { InputError } from '../../model/input-error.ts';
-import { parseValue } from '../../model/site/settings.ts';
-import type { Access } from '../host/access.ts';
-import { readText } from '../host/files.ts';
-import { type Fleet, indexOfParameter, loadFleet } from '../host/fleet.ts';
-import { parseKeys } from '../host/keys.ts';
-import { printable } from '../view/format.ts';
+import type { Access } from '../../model/access.ts';
+import { readText } from '../../model/files.ts';
+import type { Fleet } from '../../model/fleet/handle.ts';
+import { printable } from '../../model/format.ts';
+import { parseKeys } from '../../model/keys.ts';
+import { loadFleet } from '../../sim/library/load-fleet.ts';
 import { clearProgress } from '../view/progress.ts';
 
 export interface AccessFlags extends Pick<Access, 'mqtt' | 'insecure' | 'control'> {
@@ -48,18 +46,4 @@ export async function accessOf(flags: AccessFlags): Promise<Access> {
     certKey,
   };
   return { mqtt, insecure, control, key, credentials };
-}
-
-export function parseAssignments(fleet: FleetModel, assignments: readonly string[]): Map<string, number> {
-  const values = new Map<string, number>();
-  for (const assignment of assignments) {
-    const [, written, text] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
-    if (written === undefined) throw new InputError(`"${assignment}" is not of the form NAME=VALUE.`);
-    const name = written.trim().normalize();
-    const value = parseValue(fleet, indexOfParameter(fleet, name), text);
-    if (typeof value === 'string') throw new InputError(`${name}: ${value}`);
-    if (values.has(name)) throw new InputError(`${name} is given twice.`);
-    values.set(name, value);
-  }
-  return values;
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { startBroker } from '../../hal/mqtt/embedded-broker.ts';
-import { Failure } from '../failure.ts';
+import { startBroker } from '../../hal/links/mqtt/embedded-broker.ts';
+import { Failure } from '../../hal/system/failure.ts';
 import { interruption } from './interruption.ts';
 
 export async function brokerCommand({ port, host }: { readonly port: number; readonly host: string }): Promise<void> {

@@ -2,17 +2,19 @@ import { cp, mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { create } from 'tar';
+import { brokersOf, usesBroker } from '../../model/access.ts';
+import { fileError, readText } from '../../model/files.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
 import { driverWarnings } from '../../model/fleet/weak-points.ts';
+import { printable } from '../../model/format.ts';
 import { InputError } from '../../model/input-error.ts';
 import { suggest } from '../../model/suggest.ts';
-import { Planner } from '../../node/planner.ts';
+import { ViewBuilder } from '../../node/mesh/membership/views.ts';
+import { loadFleet } from '../../sim/library/load-fleet.ts';
 import { type Deployment, shortName, writeAgentFiles } from '../bundle/agent-files.ts';
 import { writeRuntime } from '../bundle/runtime.ts';
-import { brokersOf, usesBroker } from '../host/access.ts';
-import { fileError, readText } from '../host/files.ts';
-import { loadFleet, modelOf } from '../host/fleet.ts';
-import { formatTable, printable } from '../view/format.ts';
+import { formatTable } from '../view/format.ts';
 import { type AccessFlags, accessOf, fleetFrom, warn } from './arguments.ts';
 
 interface BundleFlags extends AccessFlags {
@@ -24,7 +26,7 @@ interface BundleFlags extends AccessFlags {
 export async function bundleCommand(file: string, flags: BundleFlags): Promise<void> {
   const loaded = await fleetFrom(file);
   const fleet = modelOf(loaded);
-  new Planner(fleet);
+  new ViewBuilder(fleet);
   const agents = (flags.agent ?? loaded.agents).map((id) => {
     if (loaded.agents.includes(id.normalize())) return loaded.agents.indexOf(id.normalize());
     throw new InputError({ file, message: `"${id}" is no agent. ${suggest(id, loaded.agents)}` });

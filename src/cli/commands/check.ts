@@ -1,11 +1,12 @@
+import { readText } from '../../model/files.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
 import { driverWarnings, singlePointsOfFailure } from '../../model/fleet/weak-points.ts';
+import { printable } from '../../model/format.ts';
 import { describeFault, type Fault, InputError } from '../../model/input-error.ts';
 import { YamlSource } from '../../model/yaml-source.ts';
-import { Planner } from '../../node/planner.ts';
-import { readText } from '../host/files.ts';
-import { loadFleet, modelOf } from '../host/fleet.ts';
-import { loadScenario } from '../host/run-scenario.ts';
-import { printable } from '../view/format.ts';
+import { ViewBuilder } from '../../node/mesh/membership/views.ts';
+import { loadFleet } from '../../sim/library/load-fleet.ts';
+import { loadScenario } from '../../sim/library/run-scenario.ts';
 
 interface Checked {
   readonly file: string;
@@ -45,7 +46,7 @@ async function check(file: string): Promise<Pick<Checked, 'summary' | 'warnings'
   if (source && !source.has(['agents']) && (source.has(['fleet']) || source.has(['duration']))) {
     const { scenario, warnings } = await loadScenario(file);
     const { durationMs, events, expectations } = scenario;
-    new Planner(scenario.fleet);
+    new ViewBuilder(scenario.fleet);
     return {
       summary: `${durationMs / 1000} s, ${count(events.length, 'event')}, ${count(expectations.length, 'expectation')}`,
       warnings: [
@@ -56,7 +57,7 @@ async function check(file: string): Promise<Pick<Checked, 'summary' | 'warnings'
   }
   const fleet = await loadFleet(file);
   const model = modelOf(fleet);
-  new Planner(model);
+  new ViewBuilder(model);
   const parts = model.site
     ? [count(model.site.circuits.length, 'circuit'), count(model.site.devices.length, 'device')]
     : [count(model.variables.length, 'variable'), count(model.constraints.length, 'constraint')];

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { readText } from '../../model/files.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
 import { InputError } from '../../model/input-error.ts';
-import { readText } from '../host/files.ts';
-import { modelOf } from '../host/fleet.ts';
-import { Operator } from '../host/operator.ts';
-import { serveDashboard } from '../monitor/dashboard.ts';
-import { Watcher } from '../monitor/watcher.ts';
+import { serveDashboard } from '../../operator/dashboard/server.ts';
+import { Watcher } from '../../operator/dashboard/watcher.ts';
+import { Operator } from '../../operator/operator.ts';
 import { type AccessFlags, accessOf, fleetFrom, warn } from './arguments.ts';
 import { interruption } from './interruption.ts';
 

@@ -1,10 +1,10 @@
+import { readText } from '../../model/files.ts';
 import type { LinkPattern } from '../../model/graph.ts';
 import { InputError } from '../../model/input-error.ts';
 import { dcopfFleet } from '../../model/matpower/dcopf-fleet.ts';
 import { dispatchFleet } from '../../model/matpower/dispatch-fleet.ts';
 import { parseGridCase } from '../../model/matpower/grid-case.ts';
 import { networkOf } from '../../model/matpower/network.ts';
-import { readText } from '../host/files.ts';
 
 interface ImportFlags {
   readonly model: 'dispatch' | 'dcopf';

@@ -1,10 +1,11 @@
 import { appendFile, lstat, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { fileError } from '../../model/files.ts';
+import { printable } from '../../model/format.ts';
 import { InputError } from '../../model/input-error.ts';
-import { fileError } from '../host/files.ts';
-import { generateKey } from '../host/keys.ts';
-import { shipped } from '../host/shipped.ts';
-import { formatTable, printable } from '../view/format.ts';
+import { generateKey } from '../../model/keys.ts';
+import { shipped } from '../shipped.ts';
+import { formatTable } from '../view/format.ts';
 
 const COPIES = [
   ['site.yaml', 'starter/site.yaml', 'a house on three boards'],

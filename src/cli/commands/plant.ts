@@ -1,13 +1,14 @@
 import { once } from 'node:events';
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { describeBus } from '../../hal/modbus/connection.ts';
+import { describeBus } from '../../hal/drivers/modbus/connection.ts';
+import { fileError, readText } from '../../model/files.ts';
 import { equipmentIn, rewriteFleet } from '../../model/fleet/rewrite.ts';
+import { printable } from '../../model/format.ts';
 import { InputError } from '../../model/input-error.ts';
-import { fileError, readText } from '../host/files.ts';
-import { loadScenario } from '../host/run-scenario.ts';
-import { servePlant } from '../host/served-plant.ts';
-import { formatTable, printable } from '../view/format.ts';
+import { servePlant } from '../../sim/equipment/served-plant.ts';
+import { loadScenario } from '../../sim/library/run-scenario.ts';
+import { formatTable } from '../view/format.ts';
 import { interruption } from './interruption.ts';
 
 interface PlantFlags {

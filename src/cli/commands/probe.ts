@@ -1,10 +1,10 @@
-import { causeOf } from '../../hal/devices/errors.ts';
-import { Bus } from '../../hal/modbus/bus.ts';
-import { identify } from '../../hal/sunspec/identify.ts';
+import { causeOf } from '../../hal/drivers/errors.ts';
+import { Bus } from '../../hal/drivers/modbus/bus.ts';
+import { identify } from '../../hal/drivers/sunspec/identify.ts';
+import { Failure } from '../../hal/system/failure.ts';
 import { BUS_HINT, defaultTimeoutMs, parseBus, type SerialSettings } from '../../model/driver/bus-address.ts';
+import { printable } from '../../model/format.ts';
 import { InputError } from '../../model/input-error.ts';
-import { Failure } from '../failure.ts';
-import { printable } from '../view/format.ts';
 import { probeView } from '../view/probe-view.ts';
 
 interface ProbeFlags extends SerialSettings {

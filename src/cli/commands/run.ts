@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import type { DeviceReading } from '../../hal/ports/driver.ts';
-import { feedWatchdog } from '../../hal/watchdog.ts';
+import type { Address } from '../../hal/system/http.ts';
+import { feedWatchdog } from '../../hal/system/watchdog.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
 import { undriven } from '../../model/site/site.ts';
-import { loadFleet, modelOf } from '../host/fleet.ts';
-import { watchKeyFile } from '../host/key-watch.ts';
-import { type LogFlags, openLog } from '../host/logger.ts';
-import { checkedSetUp, type StartedAgent, startAgent } from '../host/run-agent.ts';
-import type { Address } from '../monitor/http.ts';
+import { watchKeyFile } from '../../runtime/key-watch.ts';
+import { type LogFlags, openLog } from '../../runtime/logger.ts';
+import { checkedSetUp, type StartedAgent, startAgent } from '../../runtime/run-agent.ts';
+import { loadFleet } from '../../sim/library/load-fleet.ts';
 import { type AccessFlags, accessOf } from './arguments.ts';
 import { interruption } from './interruption.ts';
 
@@ -53,7 +54,8 @@ export async function runCommand(file: string, flags: RunFlags): Promise<void> {
   // The port is taken first, so that a clash stops the agent before it has touched a device.
   let started: StartedAgent | undefined;
   const server =
-    http && (await (await import('../monitor/agent-server.ts')).serveAgent(modelOf(fleet), http, () => started?.host));
+    http &&
+    (await (await import('../../runtime/health-server.ts')).serveAgent(modelOf(fleet), http, () => started?.host));
   try {
     started = await startAgent(fleet, options);
     const { running, host } = started;

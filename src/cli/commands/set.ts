@@ -1,7 +1,8 @@
+import { parseAssignments } from '../../model/fleet/assignments.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
 import { loosenedLimits } from '../../model/site/settings.ts';
-import { modelOf } from '../host/fleet.ts';
-import { Operator } from '../host/operator.ts';
-import { type AccessFlags, accessOf, fleetFrom, parseAssignments, warn } from './arguments.ts';
+import { Operator } from '../../operator/operator.ts';
+import { type AccessFlags, accessOf, fleetFrom, warn } from './arguments.ts';
 
 export async function setCommand(
   file: string,

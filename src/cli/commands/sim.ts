@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { fileError } from '../host/files.ts';
-import { playScenario } from '../host/run-scenario.ts';
+import { fileError } from '../../model/files.ts';
+import { playScenario } from '../../sim/library/run-scenario.ts';
 import { junitOf } from '../view/junit.ts';
 import { clearProgress, showProgress } from '../view/progress.ts';
 import { reportOf } from '../view/report.ts';

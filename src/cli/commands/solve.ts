@@ -1,9 +1,10 @@
-import { modelOf } from '../host/fleet.ts';
-import { problemOf, type SolveOptions, solve } from '../host/solve.ts';
-import { describeMiss, describeStop } from '../view/format.ts';
+import { parseAssignments } from '../../model/fleet/assignments.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
+import { describeMiss, describeStop } from '../../node/mesh/messages/wording.ts';
+import { problemOf, type SolveOptions, solve } from '../../sim/library/solve.ts';
 import { clearProgress, showProgress } from '../view/progress.ts';
 import { solutionView } from '../view/solution-view.ts';
-import { fleetFrom, parseAssignments } from './arguments.ts';
+import { fleetFrom } from './arguments.ts';
 
 interface SolveFlags extends SolveOptions {
   readonly json?: boolean;

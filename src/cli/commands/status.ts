@@ -1,7 +1,8 @@
-import { modelOf } from '../host/fleet.ts';
-import { NOBODY_ANSWERED, Operator } from '../host/operator.ts';
-import { printable } from '../view/format.ts';
-import { statusOf, statusView } from '../view/status-view.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
+import { printable } from '../../model/format.ts';
+import { statusOf } from '../../node/mesh/messages/status.ts';
+import { NOBODY_ANSWERED, Operator } from '../../operator/operator.ts';
+import { statusView } from '../view/status-view.ts';
 import { type AccessFlags, accessOf, fleetFrom } from './arguments.ts';
 
 export async function statusCommand(file: string, flags: AccessFlags & { readonly json?: boolean }): Promise<void> {
@@ -10,9 +11,9 @@ export async function statusCommand(file: string, flags: AccessFlags & { readonl
     const reports = await operator.survey();
     const status = statusOf(fleet, reports, operator.twins);
     console.log(flags.json ? JSON.stringify(status, null, 2) : printable(statusView(fleet, status)));
-    const strangers = operator.strangers(reports);
-    if (strangers.length > 0)
-      console.error(`These agents run another revision of the fleet file: ${strangers.join(', ')}.`);
+    const otherRevisions = operator.otherRevisions(reports);
+    if (otherRevisions.length > 0)
+      console.error(`These agents run another revision of the fleet file: ${otherRevisions.join(', ')}.`);
     if (reports.size === 0) console.error(NOBODY_ANSWERED);
   });
 }

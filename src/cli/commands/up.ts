@@ -1,17 +1,18 @@
 import { relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { readDecoded } from '../../model/files.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
-import { NONE } from '../../model/site/site.ts';
-import { Planner } from '../../node/planner.ts';
-import { Demonstration } from '../host/demonstration.ts';
-import { readDecoded } from '../host/files.ts';
-import { modelOf, parseFleet } from '../host/fleet.ts';
-import { generateKey } from '../host/keys.ts';
-import { type LocalFleet, withLocalFleet } from '../host/local-fleet.ts';
-import { Operator } from '../host/operator.ts';
-import { shipped } from '../host/shipped.ts';
-import { serveDashboard } from '../monitor/dashboard.ts';
-import { Watcher } from '../monitor/watcher.ts';
+import { modelOf } from '../../model/fleet/handle.ts';
+import { generateKey } from '../../model/keys.ts';
+import { NONE } from '../../model/site/circuit-settings.ts';
+import { ViewBuilder } from '../../node/mesh/membership/views.ts';
+import { serveDashboard } from '../../operator/dashboard/server.ts';
+import { Watcher } from '../../operator/dashboard/watcher.ts';
+import { Operator } from '../../operator/operator.ts';
+import { parseFleet } from '../../sim/library/load-fleet.ts';
+import { Demonstration } from '../demo/demonstration.ts';
+import { type LocalFleet, withLocalFleet } from '../demo/local-fleet.ts';
+import { shipped } from '../shipped.ts';
 import { LiveView } from '../view/live-view.ts';
 import { statusView } from '../view/status-view.ts';
 import { accessOf, warn } from './arguments.ts';
@@ -32,7 +33,7 @@ export async function upCommand(
   const fleet = modelOf(parsed);
   warn([warning ?? [], parsed.warnings].flat());
   // What would stop every agent is better said once.
-  new Planner(fleet);
+  new ViewBuilder(fleet);
   const key = (await accessOf(flags)).key ?? generateKey();
   const view = new LiveView();
   // Ctrl-C reaches the agents too, and their last words are no news.

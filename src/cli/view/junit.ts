@@ -1,4 +1,4 @@
-import type { ScenarioResult } from '../host/run-scenario.ts';
+import type { ScenarioResult } from '../../sim/library/run-scenario.ts';
 import { escapeMarkup } from './format.ts';
 
 /** One test case for each expectation. */

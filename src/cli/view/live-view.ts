@@ -1,4 +1,4 @@
-import { printable } from './format.ts';
+import { printable } from '../../model/format.ts';
 
 const HOME = '\x1b[H';
 const CLEAR_REST_OF_LINE = '\x1b[K';

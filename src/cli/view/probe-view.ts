@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
-import type { Identity } from '../../hal/sunspec/identify.ts';
-import { formatNumber } from './format.ts';
+import type { Identity } from '../../hal/drivers/sunspec/identify.ts';
+import { formatNumber } from '../../model/format.ts';
 
 export function probeView(identity: Identity, driver: object): string {
   const { manufacturer, model, version, serial, models, power, rating, soc, kind, control, reversionTimer } = identity;

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { SCORES } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES } from '../../model/scenario/schema.ts';
-import { NONE, SETTINGS, Setting } from '../../model/site/site.ts';
-import type { Played } from '../host/run-scenario.ts';
+import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
+import type { Played } from '../../sim/library/run-scenario.ts';
 import { escapeMarkup as text } from './format.ts';
 import { describeShortfall, summaryOf } from './scenario-view.ts';
 import { type Line, TimePlots } from './time-plot.ts';

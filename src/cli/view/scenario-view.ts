@@ -1,7 +1,7 @@
+import { formatNumber } from '../../model/format.ts';
 import { SCORES } from '../../model/scenario/scenario.ts';
+import type { ScenarioResult } from '../../sim/library/run-scenario.ts';
 import type { Shortfall } from '../../sim/scenario/scenario-run.ts';
-import type { ScenarioResult } from '../host/run-scenario.ts';
-import { formatNumber } from './format.ts';
 
 export function summaryOf({ expectations, duration, seed }: ScenarioResult): string {
   const failed = expectations.filter(({ passed }) => !passed).length;

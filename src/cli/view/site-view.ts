@@ -1,7 +1,8 @@
 import type { FleetModel } from '../../model/fleet/fleet.ts';
+import { formatNumber } from '../../model/format.ts';
 import type { Site } from '../../model/site/site.ts';
-import { formatNumber, formatTable } from './format.ts';
-import type { FleetStatus } from './status-view.ts';
+import type { FleetStatus } from '../../node/mesh/messages/status.ts';
+import { formatTable } from './format.ts';
 
 /** A table of the circuits, and one of the devices. */
 export function siteTables(

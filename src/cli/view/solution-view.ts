@@ -1,6 +1,8 @@
 import type { FleetModel } from '../../model/fleet/fleet.ts';
+import { formatNumber } from '../../model/format.ts';
+import { describeMiss, describeStop } from '../../node/mesh/messages/wording.ts';
 import type { Solution } from '../../sim/solution.ts';
-import { describeMiss, describeStop, formatNumber, formatTable } from './format.ts';
+import { formatTable } from './format.ts';
 
 export function solutionView(fleet: FleetModel, solution: Solution): string {
   const { status, cost, x, prices, shortfalls, steps, ticks, frames, maxFrameBytes } = solution;

@@ -1,5 +1,6 @@
+import { formatNumber } from '../../model/format.ts';
 import { TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
-import { escapeMarkup, formatNumber } from './format.ts';
+import { escapeMarkup } from './format.ts';
 
 export interface Line {
   readonly label: string;

@@ -1,4 +1,4 @@
-import type { Device } from '../site/site.ts';
+import type { DeviceKind } from '../site/kinds.ts';
 import { parseQuantity } from '../units.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import { type BusAddress, defaultTimeoutMs, parseBus } from './bus-address.ts';
@@ -20,7 +20,12 @@ export type DriverSpec =
 
 /** What a driver is for: a device, or else a meter. */
 export interface Driven {
-  readonly device?: Pick<Device, 'kind' | 'rating' | 'max' | 'reversionMs'>;
+  readonly device?: {
+    readonly kind: DeviceKind;
+    readonly rating: number;
+    readonly max: number;
+    readonly reversionMs: number;
+  };
   readonly maxAgeMs: number;
   /** Whether the file gives the device's `reversion`. */
   readonly statesReversion?: boolean;

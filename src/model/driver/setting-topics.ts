@@ -1,4 +1,4 @@
-import { SETTINGS } from '../site/site.ts';
+import { SETTINGS } from '../site/circuit-settings.ts';
 import { parseDecimal, parseQuantity } from '../units.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import type { WrittenSettingTopic } from './schema.ts';

@@ -2,6 +2,7 @@ import { type Curve, type Expression, mentioned } from '../expression/expression
 import type { Relation } from '../expression/parse.ts';
 import type { Graph } from '../graph.ts';
 import type { Site } from '../site/site.ts';
+import type { SolverSettings } from './solver-settings.ts';
 
 /** The range of a variable, with infinite ends where it is open. */
 export interface Range {
@@ -43,20 +44,6 @@ export interface Parameter {
   readonly value: number;
   /** It stands for a variable that the group cannot set. */
   readonly standsIn?: boolean;
-}
-
-export const METHODS = ['newton', 'gradient', 'nesterov'] as const;
-export const ESTIMATORS = ['sweep', 'consensus'] as const;
-
-export interface SolverSettings {
-  readonly method?: (typeof METHODS)[number];
-  readonly estimator?: (typeof ESTIMATORS)[number];
-  readonly stepSize?: number;
-  readonly tau?: number;
-  readonly epsilon?: number;
-  readonly gamma?: number;
-  readonly scale?: boolean;
-  readonly restart?: boolean;
 }
 
 export interface SerialLine {

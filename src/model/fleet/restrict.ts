@@ -18,14 +18,14 @@ export function hasMajority(members: readonly number[], group: ReadonlyMap<numbe
 }
 
 /** `graph` is over the group. */
-export function restrict(fleet: FleetModel, group: readonly number[], graph: Graph, benchAll = false): Restriction {
-  const seatOf = new Map(group.map((agent, seat) => [agent, seat]));
-  const benched = new Set(benchAll ? group : []);
+export function restrict(fleet: FleetModel, group: readonly number[], graph: Graph, excludeAll = false): Restriction {
+  const memberIndexOf = new Map(group.map((agent, memberIndex) => [agent, memberIndex]));
+  const excluded = new Set(excludeAll ? group : []);
   for (const { terms } of fleet.constraints) {
     const members = ownersOf(fleet.variables, mentioned('variable', terms));
-    if (!hasMajority(members, seatOf)) for (const agent of members) benched.add(agent);
+    if (!hasMajority(members, memberIndexOf)) for (const agent of members) excluded.add(agent);
   }
-  const active = group.flatMap((agent) => (benched.has(agent) ? [] : fleet.agents[agent].variables));
+  const active = group.flatMap((agent) => (excluded.has(agent) ? [] : fleet.agents[agent].variables));
   const indexOf = new Map(active.map((whole, index) => [whole, index]));
   const renumbered = (whole: number): number => indexOf.get(whole) as number;
 
@@ -41,7 +41,7 @@ export function restrict(fleet: FleetModel, group: readonly number[], graph: Gra
 
   const agents = group.map((agent) => {
     const { id, variables, cost, curves } = fleet.agents[agent];
-    if (benched.has(agent)) return { id, variables: [], cost: [], curves: [] };
+    if (excluded.has(agent)) return { id, variables: [], cost: [], curves: [] };
     const moved = curves.map((curve) => ({ ...curve, variable: renumbered(curve.variable) }));
     return { id, variables: variables.map(renumbered), cost: rewritten(cost), curves: moved };
   });
@@ -55,7 +55,10 @@ export function restrict(fleet: FleetModel, group: readonly number[], graph: Gra
       ...fleet,
       graph,
       agents,
-      variables: active.map((v) => ({ ...fleet.variables[v], agent: seatOf.get(fleet.variables[v].agent) as number })),
+      variables: active.map((v) => ({
+        ...fleet.variables[v],
+        agent: memberIndexOf.get(fleet.variables[v].agent) as number,
+      })),
       parameters: [...fleet.parameters, ...parameters],
       constraints: live.map((constraint) => ({ ...constraint, terms: rewritten(constraint.terms) })),
     },

@@ -4,7 +4,7 @@ import { LINK_PATTERNS } from '../graph.ts';
 import { LIMITS } from '../limits.ts';
 import { quantity } from '../quantity-schema.ts';
 import { mapping } from '../schema-faults.ts';
-import { ESTIMATORS, METHODS } from './fleet.ts';
+import { ESTIMATORS, METHODS } from './solver-settings.ts';
 
 export const FLEET_FORMAT_VERSION = 1;
 

@@ -3,17 +3,13 @@ import { InputError } from '../input-error.ts';
 import { suggest } from '../suggest.ts';
 import { normalizeLines } from '../text.ts';
 import { parseDecimal } from '../units.ts';
+import type { Row } from './row.ts';
 import { readTimes, TIME } from './times.ts';
 
 /** A column of a CSV file. Times are in ms from the first row, and missing if the file has none. */
 export interface Column {
   readonly values: readonly number[];
   readonly times: readonly number[] | undefined;
-}
-
-export interface Row {
-  readonly cells: readonly string[];
-  readonly line: number;
 }
 
 const LOOKS_NUMERIC = /^[+\-−]?[\d.,' \u00a0\u202f]*\d[.,]?(?:e[+-]?\d+)?$/i;

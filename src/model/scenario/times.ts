@@ -1,5 +1,5 @@
 import type { InputError } from '../input-error.ts';
-import type { Row } from './csv.ts';
+import type { Row } from './row.ts';
 
 const DATE = String.raw`(\d{1,4})[-/.](\d{1,2})[-/.](\d{2,4}|\d)`;
 const CLOCK = String.raw`(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d|[+-]\d\d)?`;

@@ -1,7 +1,8 @@
 import { type Curve, combine, constant, scaled, variable } from '../expression/expression.ts';
 import type { Constraint, FleetModel, Variable } from '../fleet/fleet.ts';
+import { NONE, SETTINGS } from './circuit-settings.ts';
 import { curvatureOf } from './problem.ts';
-import { feeds, NONE, SETTINGS, type Site } from './site.ts';
+import { feeds, type Site } from './site.ts';
 
 /** Missing a target costs this many times the dearest thing that could be done about it. */
 export const TARGET_WEIGHT = 10;

@@ -45,22 +45,24 @@ export function curvatureOf(site: Site, { quadratic, rating }: Device): number {
   return quadratic > 0 ? quadratic : (SHARING * site.costScale) / rating;
 }
 
-/** `blind` are the circuits whose meters are stale. The circuits' own variables go to the agent in seat `root`. */
+/** `staleMeters` are the circuits whose meters are stale. The circuits' own variables go to the member `root`. */
 export function siteProblem(
   fleet: FleetModel,
   site: Site,
   group: readonly number[],
   graph: Graph,
   root: number,
-  blind: readonly number[],
+  staleMeters: readonly number[],
 ): SiteProblem {
-  const seatOf = new Map(group.map((agent, seat) => [agent, seat]));
-  const circuits = leasedCircuits(site, seatOf, blind);
+  const memberIndexOf = new Map(group.map((agent, memberIndex) => [agent, memberIndex]));
+  const circuits = leasedCircuits(site, memberIndexOf, staleMeters);
   const mentionedBy = fleet.constraints.map(({ terms }) => mentioned('variable', terms));
-  const outvoted = new Set(mentionedBy.filter((all) => !hasMajority(ownersOf(site.devices, all), seatOf)).flat());
+  const outvoted = new Set(
+    mentionedBy.filter((all) => !hasMajority(ownersOf(site.devices, all), memberIndexOf)).flat(),
+  );
   const everyDevice = [...site.devices.keys()];
   const devices = everyDevice.filter(
-    (d) => seatOf.has(site.devices[d].agent) && circuits.includes(site.devices[d].circuit) && !outvoted.has(d),
+    (d) => memberIndexOf.has(site.devices[d].agent) && circuits.includes(site.devices[d].circuit) && !outvoted.has(d),
   );
   const live = fleet.constraints.filter((_, r) => mentionedBy[r].some((d) => devices.includes(d)));
   const needed = new Set(
@@ -92,16 +94,18 @@ export function siteProblem(
     curves: [],
   }));
   const variables: Variable[] = [];
-  const declare = (name: string, seat: number): Expression => {
-    agents[seat].variables.push(variables.length);
-    return variable(variables.push({ name, agent: seat, min: 0, max: 1, start: 0.5, scale: 1, fallback: 0 }) - 1);
+  const declare = (name: string, memberIndex: number): Expression => {
+    agents[memberIndex].variables.push(variables.length);
+    return variable(
+      variables.push({ name, agent: memberIndex, min: 0, max: 1, start: 0.5, scale: 1, fallback: 0 }) - 1,
+    );
   };
 
   for (const d of devices) {
     const device = site.devices[d];
-    const seat = seatOf.get(device.agent) as number;
-    declare(device.name, seat);
-    agents[seat].cost.push(
+    const memberIndex = memberIndexOf.get(device.agent) as number;
+    declare(device.name, memberIndex);
+    agents[memberIndex].cost.push(
       scaled(device.linear, power(d)),
       scaled(curvatureOf(site, device), combine('^', power(d), constant(2))),
     );
@@ -137,16 +141,20 @@ export function siteProblem(
  * A circuit with a meter is leased to the group that has its fresh reading. One without needs a majority of its agents,
  * and the meters below it, which are all that it knows of its load. Either needs the lease of every circuit above it.
  */
-function leasedCircuits(site: Site, seatOf: ReadonlyMap<number, number>, blind: readonly number[]): number[] {
+function leasedCircuits(
+  site: Site,
+  memberIndexOf: ReadonlyMap<number, number>,
+  staleMeters: readonly number[],
+): number[] {
   const { circuits, devices } = site;
   const granted = (circuit: number): boolean => {
     const { meter } = circuits[circuit];
-    if (meter) return seatOf.has(meter.agent) && !blind.includes(circuit);
+    if (meter) return memberIndexOf.has(meter.agent) && !staleMeters.includes(circuit);
     const members = [...new Set(devices.filter((device) => feeds(site, device, circuit)).map(({ agent }) => agent))];
     const below = circuits.flatMap(({ path }, other) =>
       path.includes(circuit) ? (topmostMeter(site, other, circuit) ?? []) : [],
     );
-    return hasMajority(members, seatOf) && below.every(granted);
+    return hasMajority(members, memberIndexOf) && below.every(granted);
   };
   return [...circuits.keys()].filter((circuit) => circuits[circuit].path.every(granted));
 }

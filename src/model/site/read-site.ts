@@ -4,8 +4,9 @@ import type { Parameter } from '../fleet/fleet.ts';
 import type { FleetFile } from '../fleet/schema.ts';
 import { suggest } from '../suggest.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
+import { NONE, SETTINGS } from './circuit-settings.ts';
 import { type SiteFile, siteSchema, type WrittenDevice } from './schema.ts';
-import { type Circuit, type Device, NONE, SETTINGS, type Site } from './site.ts';
+import type { Circuit, Device, Site } from './site.ts';
 
 /** The merit order of devices without a cost: sun first, even for no pay; then the battery, and fuel last; cars before other loads. */
 const DEFAULT_LINEAR_COST = { pv: -0.01, battery: 0.15, generator: 0.45, charger: -0.6, load: -0.5 } as const;

@@ -3,7 +3,7 @@ import { driverSchema, settingTopicSchema } from '../driver/schema.ts';
 import { fleetSchema, label, labelValue, orEmpty } from '../fleet/schema.ts';
 import { NOT_NEGATIVE, POSITIVE, quantity, quantityOrNone, UP_TO_ALL } from '../quantity-schema.ts';
 import { mapping } from '../schema-faults.ts';
-import { DEVICE_KINDS } from './site.ts';
+import { DEVICE_KINDS } from './kinds.ts';
 
 const rating = quantity('power', POSITIVE);
 const size = quantity('power', NOT_NEGATIVE);

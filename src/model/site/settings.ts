@@ -1,6 +1,7 @@
 import type { FleetModel } from '../fleet/fleet.ts';
 import { parseDecimal, parseQuantity, quantityFault } from '../units.ts';
-import { feeds, NONE, SETTINGS, Setting } from './site.ts';
+import { NONE, SETTINGS, Setting } from './circuit-settings.ts';
+import { feeds } from './site.ts';
 
 /** Which setting of a circuit a parameter is, if it is one. */
 export function settingOf({ site }: FleetModel, parameter: number): (typeof SETTINGS)[number] | undefined {

@@ -1,16 +1,8 @@
 import type { DriverSpec } from '../driver/read-driver.ts';
 import type { SettingTopic } from '../driver/setting-topics.ts';
+import type { DeviceKind } from './kinds.ts';
 
 // Power is in kW, energy in kWh, a price is per kWh, and a state of charge is a share of 1.
-
-/** The value of a limit or a target that is not set. A frame cannot carry infinity. */
-export const NONE = 1e300;
-
-/** What `set` can change in a circuit. Setting k of circuit c is the fleet's parameter SETTINGS.length x c + k. */
-export const SETTINGS = ['importLimit', 'exportLimit', 'importPrice', 'exportPrice', 'target'] as const;
-export const Setting = { importLimit: 0, exportLimit: 1, importPrice: 2, exportPrice: 3, target: 4 } as const;
-
-export const DEVICE_KINDS = ['pv', 'battery', 'charger', 'generator', 'load'] as const;
 
 export interface Circuit {
   readonly name: string;
@@ -24,7 +16,7 @@ export interface Circuit {
 /** Device d is the fleet's variable d. */
 export interface Device {
   readonly name: string;
-  readonly kind: (typeof DEVICE_KINDS)[number];
+  readonly kind: DeviceKind;
   readonly agent: number;
   readonly circuit: number;
   /** 1 if its power adds to its circuit's import, and -1 if it takes from it. */

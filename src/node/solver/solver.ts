@@ -1,9 +1,9 @@
 import type { Constraint } from '../../model/fleet/fleet.ts';
-import type { Channel } from '../wire/channel.ts';
+import type { Channel } from '../mesh/wire/channel.ts';
 
 export type Outcome = 'solving' | 'optimal' | 'infeasible' | 'stopped';
 
-/** Why a solve ended without a verdict. */
+/** Why a solve ended without a result. */
 export const STOP_REASONS = [
   'steps',
   'stalled',
@@ -57,7 +57,7 @@ export interface Solver {
 
   // These allocate, and are for use between ticks.
   progress(): Progress;
-  /** The constraints that this agent keeps, as of the last commit. */
+  /** The constraints that this agent owns, as of the last commit. */
   constraints(): ConstraintState[];
 }
 

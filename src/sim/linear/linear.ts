@@ -2,11 +2,11 @@ import * as z from 'zod';
 import { type Graph, spanningTree } from '../../model/graph.ts';
 import { InputError } from '../../model/input-error.ts';
 import { checked, mapping } from '../../model/schema-faults.ts';
+import { IDENTITY_BYTES } from '../../node/mesh/wire/identity.ts';
+import { Mac } from '../../node/mesh/wire/mac.ts';
+import { Transceiver } from '../../node/mesh/wire/transceiver.ts';
 import { StableStep, spectrumOf } from '../../node/solver/consensus/estimator.ts';
 import { layOut, withParameters } from '../../node/solver/sweep/layout.ts';
-import { IDENTITY_BYTES } from '../../node/wire/identity.ts';
-import { Mac } from '../../node/wire/mac.ts';
-import { Transceiver } from '../../node/wire/transceiver.ts';
 import { SimulatedNetwork } from '../network.ts';
 import { Random } from '../random.ts';
 import { type SimulationOptions, simulationShape } from '../simulation.ts';
@@ -52,7 +52,9 @@ export function sweep(system: LinearSystem, options: Omit<SimulationOptions, 'st
     agents[0].vector.map(() => everyone),
   );
   harness.join(
-    withParameters(layouts, []).map((plan, agent) => new SweepMember(plan, agents[agent], harness.random.bootNumber())),
+    withParameters(layouts, []).map(
+      (setup, agent) => new SweepMember(setup, agents[agent], harness.random.bootNumber()),
+    ),
   );
   harness.run();
   return harness.solution(1, TOLERANCE);

@@ -1,9 +1,9 @@
+import type { Channel } from '../../node/mesh/wire/channel.ts';
 import { Estimator } from '../../node/solver/consensus/estimator.ts';
 import { LockStep } from '../../node/solver/exchange/lock-step.ts';
 import { Front } from '../../node/solver/sweep/front.ts';
-import type { SweepPlan } from '../../node/solver/sweep/layout.ts';
+import type { SweepSetup } from '../../node/solver/sweep/layout.ts';
 import { SweepRounds, type SweepRule } from '../../node/solver/sweep/rounds.ts';
-import type { Channel } from '../../node/wire/channel.ts';
 import type { Part } from './system.ts';
 
 /** An agent that does nothing but solve one linear system. */
@@ -26,13 +26,13 @@ export class SweepMember implements Member, SweepRule {
   private readonly rounds: SweepRounds;
 
   constructor(
-    private readonly plan: SweepPlan,
+    private readonly setup: SweepSetup,
     private readonly part: Part,
     boot: number,
   ) {
-    this.front = new Front(plan.rows.length, plan.kept, { sides: 1, tallies: 0, notes: false, leastPivot: 1e-13 });
+    this.front = new Front(setup.rows.length, setup.owned, { sides: 1, tallies: 0, notes: false, leastPivot: 1e-13 });
     this.front.weights[0] = 1;
-    this.rounds = new SweepRounds(plan, this, boot);
+    this.rounds = new SweepRounds(setup, this, boot);
     this.channels = this.rounds.channels;
   }
 
@@ -45,16 +45,16 @@ export class SweepMember implements Member, SweepRule {
   }
 
   estimate(): number[] {
-    return this.part.vector.map((_, row) => this.front.solution[this.plan.rows.indexOf(row)]);
+    return this.part.vector.map((_, row) => this.front.solution[this.setup.rows.indexOf(row)]);
   }
 
   follow(): void {
-    const { front, plan, part } = this;
+    const { front, setup, part } = this;
     front.substitute();
     front.clear();
-    for (const [j, column] of plan.rows.entries()) {
+    for (const [j, column] of setup.rows.entries()) {
       front.columns[j] = part.vector[column];
-      for (let i = j; i < front.size; i++) front.matrix[j * front.size + i] = part.matrix[plan.rows[i]][column];
+      for (let i = j; i < front.size; i++) front.matrix[j * front.size + i] = part.matrix[setup.rows[i]][column];
     }
   }
 

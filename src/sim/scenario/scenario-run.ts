@@ -1,6 +1,6 @@
 import { type Action, type Scenario, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES, type NetworkSettings } from '../../model/scenario/schema.ts';
-import { NONE, SETTINGS, Setting } from '../../model/site/site.ts';
+import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import { Random } from '../random.ts';
 import { Simulation } from '../simulation.ts';
 import { InputPlayer } from './inputs.ts';
@@ -48,7 +48,7 @@ export class ScenarioRun {
     this.trace = new Trace(scenario);
     this.columns = [...this.trace.columns.values()];
     for (const input of inputs) this.inputs.start(input, 0);
-    this.setWeather(network);
+    this.setImpairments(network);
   }
 
   get nowMs(): number {
@@ -108,7 +108,7 @@ export class ScenarioRun {
         this.isolated.clear();
         break;
       case 'network':
-        this.setWeather(action.settings);
+        this.setImpairments(action.settings);
         break;
       default:
         plant.disturb(action);
@@ -123,11 +123,11 @@ export class ScenarioRun {
   }
 
   /** A frame that takes less than a tick arrives in the next, like any other. */
-  private setWeather(changes: NetworkSettings): void {
+  private setImpairments(changes: NetworkSettings): void {
     this.network = { ...this.network, ...changes };
     const { loss = 0, delay = 0, jitter = 0, duplicate = 0, corrupt = 0 } = this.network;
     const lateTicks = (ms: number): number => Math.max(0, Math.ceil(ms / this.scenario.fleet.tickMs) - 1);
-    Object.assign(this.simulation.network.weather, {
+    Object.assign(this.simulation.network.impairments, {
       loss,
       duplication: duplicate,
       corruption: corrupt,

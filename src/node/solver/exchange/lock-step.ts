@@ -1,5 +1,5 @@
-import { Channel } from '../../wire/channel.ts';
-import { ChannelId } from '../../wire/transceiver.ts';
+import { Channel } from '../../mesh/wire/channel.ts';
+import { ChannelId } from '../../mesh/wire/transceiver.ts';
 
 // A payload starts with the round, the phase whose data it carries, and the last phase that its sender has in full.
 const ROUND = 0;

@@ -63,9 +63,9 @@ export class Curvature {
     for (let block = 0; block + 1 < this.start.length; block++) {
       if (this.start[block + 1] - this.start[block] === 1) {
         const j = this.members[this.start[block]];
-        const bend = this.hessian[this.rowAt[j]];
-        const kept = exact && bend + this.diagonal[j] !== 0;
-        this.factors[this.rowAt[j]] = 1 / ((kept ? bend : Math.abs(bend)) + this.diagonal[j]);
+        const secondDerivative = this.hessian[this.rowAt[j]];
+        const kept = exact && secondDerivative + this.diagonal[j] !== 0;
+        this.factors[this.rowAt[j]] = 1 / ((kept ? secondDerivative : Math.abs(secondDerivative)) + this.diagonal[j]);
         if (this.factors[this.rowAt[j]] < 0) negative++;
         continue;
       }

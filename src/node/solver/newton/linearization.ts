@@ -8,7 +8,7 @@ import { Column, Fault, Flag, Order, Report } from './protocol.ts';
 
 /** The share of a sum's terms that rounding and the sweep may leave in it. */
 const NOISE = 1e-12;
-/** Curvature added to every unknown, as shares of the target and of the forces on it. It keeps linear costs solvable. */
+/** Curvature added to every unknown, as shares of the target and of the slopes that act on it. It keeps linear costs solvable. */
 const DAMPING = 0.05;
 const LEAST_DAMPING = 1e-10;
 /** An unknown this many scales from zero has run away. */
@@ -33,8 +33,8 @@ export class Linearization {
   /** g */
   private readonly slope: Float64Array;
   /** The absolute sum of the terms of g. */
-  private readonly force: Float64Array;
-  private readonly bend: Float64Array;
+  private readonly slopeMagnitude: Float64Array;
+  private readonly secondDerivative: Float64Array;
   private readonly work: Float64Array;
   private readonly curvature: Curvature;
 
@@ -47,31 +47,31 @@ export class Linearization {
   ) {
     const vector = (): Float64Array => new Float64Array(problem.size);
     [this.costSlope, this.barrierSlope, this.slope] = [vector(), vector(), vector()];
-    [this.force, this.bend, this.work] = [vector(), vector(), vector()];
+    [this.slopeMagnitude, this.secondDerivative, this.work] = [vector(), vector(), vector()];
     this.anchor = new Point(problem.size, point.lambda.length);
     this.prices = new PriceRange(problem, point.lambda, order, report);
     this.curvature = new Curvature([problem.cost, ...problem.shares], problem.scale);
   }
 
   /** Adds this agent's figures to the report, and its rows' values to the front. The problem has been evaluated. */
-  survey(): void {
+  measure(): void {
     const { shares, rowOfShare } = this.problem;
     const { columns, width } = this.front;
     this.differentiate();
     this.prices.measure(this.slope, this.costSlope);
-    this.measure();
+    this.measureGap();
     for (let k = 0; k < shares.length; k++) {
       columns[rowOfShare[k] * width + Column.value] = shares[k].value;
       columns[rowOfShare[k] * width + Column.magnitude] = shares[k].magnitude;
     }
   }
 
-  /** Surveys, and adds this agent's part of the equations to the front. */
+  /** Measures, and adds this agent's part of the equations to the front. */
   contribute(): void {
-    this.survey();
+    this.measure();
     this.anchor.copy(this.point);
     if (this.order[Order.flags] & Flag.respond)
-      respond(this.problem.parabolic, this.anchor, this.slope, this.bend, this.order);
+      respond(this.problem.parabolic, this.anchor, this.slope, this.secondDerivative, this.order);
     this.weigh();
     this.fillFront();
   }
@@ -79,7 +79,7 @@ export class Linearization {
   /** The Newton step, from the front's solution. */
   direction(step: Point): void {
     const { shares, rowOfShare, size } = this.problem;
-    const { distance, push } = this.anchor;
+    const { distance, dual } = this.anchor;
     const target = this.order[Order.target];
     step.lambda.set(this.front.solution);
     for (let j = 0; j < size; j++) step.x[j] = target * this.barrierSlope[j] - this.slope[j];
@@ -91,83 +91,83 @@ export class Linearization {
     for (let bound = 0; bound < 2 * size; bound++) {
       if (distance[bound] === 0) continue;
       step.distance[bound] = bound & 1 ? -step.x[bound >> 1] : step.x[bound >> 1];
-      step.push[bound] = (target - push[bound] * step.distance[bound]) / distance[bound] - push[bound];
+      step.dual[bound] = (target - dual[bound] * step.distance[bound]) / distance[bound] - dual[bound];
     }
   }
 
   private differentiate(): void {
-    const { problem, costSlope, slope, force, curvature, report } = this;
+    const { problem, costSlope, slope, slopeMagnitude, curvature, report } = this;
     const { cost, shares, rowOfShare, scale, size } = problem;
     const { lambda, x } = this.point;
     for (let j = 0; j < size; j++) costSlope[j] = problem.penalized[j] * this.order[Order.penalty];
     for (let i = 0; i < cost.slots.length; i++) costSlope[cost.slots[i]] = cost.gradient[i];
     curvature.clear();
     curvature.add(cost, ONE, 0);
-    curvature.copyHessianDiagonal(this.bend);
+    curvature.copyHessianDiagonal(this.secondDerivative);
     for (let j = 0; j < size; j++) {
       slope[j] = costSlope[j];
-      force[j] = Math.abs(costSlope[j]);
+      slopeMagnitude[j] = Math.abs(costSlope[j]);
       if (j >= problem.firstSlack) report[Report.penalty] += costSlope[j] * x[j];
       else {
-        report[Report.size] += (force[j] + Math.abs(this.bend[j]) * scale[j]) * scale[j];
-        report[Report.worth] += force[j] * Math.min(Math.abs(x[j]), problem.max[j] - problem.min[j]);
+        report[Report.size] += (slopeMagnitude[j] + Math.abs(this.secondDerivative[j]) * scale[j]) * scale[j];
+        report[Report.costMagnitude] += slopeMagnitude[j] * Math.min(Math.abs(x[j]), problem.max[j] - problem.min[j]);
       }
     }
     for (let k = 0; k < shares.length; k++) {
       const { slots, gradient } = shares[k];
       for (let i = 0; i < slots.length; i++) {
         slope[slots[i]] += gradient[i] * lambda[rowOfShare[k]];
-        force[slots[i]] += Math.abs(gradient[i] * lambda[rowOfShare[k]]);
+        slopeMagnitude[slots[i]] += Math.abs(gradient[i] * lambda[rowOfShare[k]]);
       }
       curvature.add(shares[k], lambda, rowOfShare[k]);
     }
-    curvature.copyHessianDiagonal(this.bend);
+    curvature.copyHessianDiagonal(this.secondDerivative);
   }
 
-  private measure(): void {
+  private measureGap(): void {
     const { problem, slope, report } = this;
-    const { x, distance, push } = this.point;
+    const { x, distance, dual } = this.point;
     for (let j = 0; j < problem.size; j++) {
       if (problem.fixed[j]) continue;
       const reach = Math.max(problem.scale[j], Math.abs(x[j]));
       const down = distance[2 * j] > 0 ? Math.min(reach, distance[2 * j]) : reach;
       const up = distance[2 * j + 1] > 0 ? Math.min(reach, distance[2 * j + 1]) : reach;
-      const noise = NOISE * (this.force[j] + Math.abs(this.bend[j] * x[j]));
+      const noise = NOISE * (this.slopeMagnitude[j] + Math.abs(this.secondDerivative[j] * x[j]));
       const gain = Math.max(0, Math.abs(slope[j]) - noise) * (slope[j] > 0 ? down : up);
       report[Report.gap] += gain;
-      if (j < problem.firstSlack && (this.costSlope[j] !== 0 || this.bend[j] !== 0)) {
+      if (j < problem.firstSlack && (this.costSlope[j] !== 0 || this.secondDerivative[j] !== 0)) {
         const span = Math.min(reach, problem.max[j] - problem.min[j]);
         report[Report.ownGap] = Math.max(
           report[Report.ownGap],
-          gain / ((this.force[j] + Math.abs(this.bend[j]) * span) * span),
+          gain / ((this.slopeMagnitude[j] + Math.abs(this.secondDerivative[j]) * span) * span),
         );
       }
       const pull = this.prices.saturatedPull[j];
       // Saturated rows that cancel each other leave only the cost's share, which is no sign of a way out.
-      const unopposed = j < problem.firstSlack && Math.abs(pull) > CANCELLED * this.force[j];
-      if (unopposed) report[Report.pressure] += Math.abs(pull) * (pull > 0 ? down : up);
+      const unopposed = j < problem.firstSlack && Math.abs(pull) > CANCELLED * this.slopeMagnitude[j];
+      if (unopposed) report[Report.feasibilityGain] += Math.abs(pull) * (pull > 0 ? down : up);
       if (j < problem.firstSlack && reach > RUNAWAY * problem.scale[j]) report[Report.fault] = Fault.unbounded;
     }
     for (let bound = 0; bound < distance.length; bound++) {
       if (distance[bound] === 0) continue;
       report[Report.bounds]++;
-      report[Report.complementarity] += distance[bound] * push[bound];
+      report[Report.complementarity] += distance[bound] * dual[bound];
     }
   }
 
   private weigh(): void {
     const { problem, barrierSlope } = this;
-    const { x, distance, push } = this.anchor;
+    const { x, distance, dual } = this.anchor;
     const { diagonal } = this.curvature;
     for (let j = 0; j < problem.size; j++) {
       const reach = Math.max(problem.scale[j], Math.abs(x[j]));
       const lower = distance[2 * j] > 0 ? 1 / distance[2 * j] : 0;
       const upper = distance[2 * j + 1] > 0 ? 1 / distance[2 * j + 1] : 0;
-      const damping = ((DAMPING * this.order[Order.target]) / reach + LEAST_DAMPING * this.force[j]) / reach;
+      const damping = ((DAMPING * this.order[Order.target]) / reach + LEAST_DAMPING * this.slopeMagnitude[j]) / reach;
       barrierSlope[j] = lower - upper;
       diagonal[j] = problem.fixed[j]
         ? Number.POSITIVE_INFINITY
-        : push[2 * j] * lower + push[2 * j + 1] * upper + damping;
+        : dual[2 * j] * lower + dual[2 * j + 1] * upper + damping;
     }
     this.report[Report.inertia] = this.curvature.factorize((this.order[Order.flags] & Flag.exact) !== 0);
   }

@@ -15,7 +15,7 @@ export interface LocalRow {
   /** This agent's terms. It has none in a row that it only passes on. */
   readonly terms: readonly Expression[];
   readonly scale: number;
-  /** Present where this agent keeps one of the fleet's constraints. */
+  /** Present where this agent owns one of the fleet's constraints. */
   readonly constraint?: NamedRow;
 }
 
@@ -27,7 +27,7 @@ export interface LocalSpec {
 }
 
 /**
- * The functions of one agent. Each constraint that it keeps gets two slacks, terms + under - over = 0, so that
+ * The functions of one agent. Each constraint that it owns gets two slacks, terms + under - over = 0, so that
  * the problem always has a solution. A slack that breaks the constraint has a high price.
  */
 export class LocalProblem {

@@ -1,4 +1,4 @@
-import type { Agenda } from '../agenda.ts';
+import type { SolveRequest } from '../solve-request.ts';
 import {
   type ConstraintState,
   constraintState,
@@ -11,12 +11,12 @@ import {
 } from '../solver.ts';
 import { Front } from '../sweep/front.ts';
 import { SweepRounds, type SweepRule } from '../sweep/rounds.ts';
-import { Director } from './director.ts';
 import { Linearization } from './linearization.ts';
 import { LocalProblem } from './local-problem.ts';
-import type { NewtonPlan } from './plan.ts';
 import { Point } from './point.ts';
 import { Column, Command, Fault, Flag, FRONT_SHAPE, ORDER_LENGTH, Order, REPORT_LENGTH, Report } from './protocol.ts';
+import type { NewtonSetup } from './setup.ts';
+import { StepControl } from './step-control.ts';
 import { Stepper } from './stepper.ts';
 
 /** A row holds to 1e-9 of its terms' absolute sum or of its scale, whichever is less, but for a floor and rounding. */
@@ -41,9 +41,9 @@ export class Newton implements Solver, SweepRule {
   private readonly point: Point;
   private readonly equations: Linearization;
   private readonly stepper: Stepper;
-  private readonly director: Director;
+  private readonly stepControl: StepControl;
   private readonly rounds: SweepRounds;
-  // For each kept row: its value at the point, its weight in the merit function, and what it misses by.
+  // For each owned row: its value at the point, its weight in the merit function, and what it misses by.
   private readonly rowValues: Float64Array;
   private readonly rowErrors: Float64Array;
   private readonly rowWeights: Float64Array;
@@ -54,24 +54,24 @@ export class Newton implements Solver, SweepRule {
   private lost = false;
 
   constructor(
-    private readonly plan: NewtonPlan,
-    private readonly agenda: Agenda,
+    private readonly setup: NewtonSetup,
+    private readonly request: SolveRequest,
     boot: number,
   ) {
-    const { rows, kept } = plan.sweep;
+    const { rows, owned } = setup.sweep;
     const { order, report } = this;
-    const perRow = (): Float64Array => new Float64Array(kept);
+    const perRow = (): Float64Array => new Float64Array(owned);
     [this.rowValues, this.rowErrors, this.rowWeights] = [perRow(), perRow(), perRow()];
     [this.shortfalls, this.committedShortfalls, this.committedPrices] = [perRow(), perRow(), perRow()];
-    this.committed = new Float64Array(plan.parts.length);
-    this.parameters = agenda.inUse;
-    this.front = new Front(rows.length, kept, FRONT_SHAPE);
-    this.problem = new LocalProblem(plan.local);
+    this.committed = new Float64Array(setup.parts.length);
+    this.parameters = request.inUse;
+    this.front = new Front(rows.length, owned, FRONT_SHAPE);
+    this.problem = new LocalProblem(setup.local);
     this.point = new Point(this.problem.size, rows.length);
     this.equations = new Linearization(this.problem, this.point, this.front, order, report);
     this.stepper = new Stepper(this.problem, this.point, this.equations, this.parameters, order, report);
-    this.director = new Director(agenda, order, report);
-    this.rounds = new SweepRounds(plan.sweep, this, boot);
+    this.stepControl = new StepControl(request, order, report);
+    this.rounds = new SweepRounds(setup.sweep, this, boot);
   }
 
   get channels(): SweepRounds['channels'] {
@@ -93,7 +93,7 @@ export class Newton implements Solver, SweepRule {
   follow(missedOrders: boolean): void {
     const { front, order, report, stepper } = this;
     const command = order[Order.command];
-    this.lost = command !== Command.survey && (this.lost || missedOrders);
+    this.lost = command !== Command.measure && (this.lost || missedOrders);
     report.fill(0);
     front.weights[Column.base] = 1;
     front.weights[Column.perTarget] = order[Order.target];
@@ -106,26 +106,26 @@ export class Newton implements Solver, SweepRule {
     if (order[Order.flags] & Flag.commit) this.commit();
     if (order[Order.flags] & Flag.checkpoint) stepper.saveCheckpoint();
     if (command >= Command.optimal) return;
-    if (command <= Command.resume) this.agenda.sample();
-    if (command === Command.aim) {
-      stepper.aim();
+    if (command <= Command.resume) this.request.sample();
+    if (command === Command.findDirection) {
+      stepper.findDirection();
       stepper.reportBarrier();
       this.weighRows();
       return;
     }
-    if (command === Command.survey) {
+    if (command === Command.measure) {
       order[Order.target] = 0;
       order[Order.penalty] = 0;
     }
     if (command === Command.resume) stepper.resume();
-    else if (command === Command.leap) stepper.leap();
+    else if (command === Command.fullStep) stepper.fullStep();
     else if (command === Command.step) stepper.advance();
     else if (command !== Command.convexify) {
       stepper.start(this.rowValues);
       this.rowWeights.fill(0);
     }
     if (!this.problem.defined) report[Report.fault] = Fault.undefined;
-    else if (command === Command.survey) this.equations.survey();
+    else if (command === Command.measure) this.equations.measure();
     else this.equations.contribute();
     if (command === Command.step && this.problem.defined) stepper.reportBarrier();
   }
@@ -136,10 +136,10 @@ export class Newton implements Solver, SweepRule {
 
   conclude(): void {
     const command = this.order[Order.command];
-    if (this.lost || command === Command.aim || command >= Command.optimal) return;
+    if (this.lost || command === Command.findDirection || command >= Command.optimal) return;
     const { report, problem } = this;
-    const { columns, width, kept } = this.front;
-    for (let row = 0; row < kept; row++) {
+    const { columns, width, owned } = this.front;
+    for (let row = 0; row < owned; row++) {
       const value = columns[row * width + Column.value];
       const magnitude = columns[row * width + Column.magnitude];
       const scale = problem.rowScale[row];
@@ -155,36 +155,36 @@ export class Newton implements Solver, SweepRule {
       this.shortfalls[row] = miss > tolerance ? excess : 0;
       report[Report.violation] = Math.max(report[Report.violation], miss / tolerance);
     }
-    if (command !== Command.survey) report[Report.inertia] -= this.front.eliminate(report[Report.inertia] | 0);
+    if (command !== Command.measure) report[Report.inertia] -= this.front.eliminate(report[Report.inertia] | 0);
   }
 
   decide(): boolean {
-    return this.director.decide();
+    return this.stepControl.decide();
   }
 
   progress(): Progress {
     const x = new Float64Array(this.committed.length);
-    sumParts(this.plan.parts, this.point.x, x);
+    sumParts(this.setup.parts, this.point.x, x);
     const stopped = this.outcome === 'stopped';
-    return { x, steps: this.director.steps, reason: stopped ? STOP_REASONS[this.order[Order.argument]] : undefined };
+    return { x, steps: this.stepControl.steps, reason: stopped ? STOP_REASONS[this.order[Order.argument]] : undefined };
   }
 
   constraints(): ConstraintState[] {
-    return this.plan.local.rows.flatMap(({ constraint }, row) => {
+    return this.setup.local.rows.flatMap(({ constraint }, row) => {
       if (!constraint) return [];
       const lambda = this.outcome === 'stopped' ? this.point.lambda[row] : this.committedPrices[row];
       return constraintState(constraint, lambda, this.committedShortfalls[row]);
     });
   }
 
-  /** Where a constraint that this agent keeps is in `committedPrices` and `committedShortfalls`. */
-  keptRowOf({ name }: Pick<NamedRow, 'name'>): number {
-    return this.plan.local.rows.findIndex(({ constraint }) => constraint?.name === name);
+  /** Where a constraint that this agent owns is in `committedPrices` and `committedShortfalls`. */
+  ownedRowOf({ name }: Pick<NamedRow, 'name'>): number {
+    return this.setup.local.rows.findIndex(({ constraint }) => constraint?.name === name);
   }
 
   private commit(): void {
     this.commits = true;
-    sumParts(this.plan.parts, this.point.x, this.committed);
+    sumParts(this.setup.parts, this.point.x, this.committed);
     this.committedShortfalls.set(this.shortfalls);
     this.equations.prices.scaled(this.committedPrices);
   }

@@ -7,7 +7,7 @@ export class Point {
   /** The distance s to each bound; 0 where there is none. */
   readonly distance: Float64Array;
   /** The multiplier z of each bound. */
-  readonly push: Float64Array;
+  readonly dual: Float64Array;
   /** The multiplier of each row of the front. */
   readonly lambda: Float64Array;
   private readonly all: Float64Array;
@@ -16,7 +16,7 @@ export class Point {
     this.all = new Float64Array(5 * unknowns + rows);
     this.x = this.all.subarray(0, unknowns);
     this.distance = this.all.subarray(unknowns, 3 * unknowns);
-    this.push = this.all.subarray(3 * unknowns, 5 * unknowns);
+    this.dual = this.all.subarray(3 * unknowns, 5 * unknowns);
     this.lambda = this.all.subarray(5 * unknowns);
   }
 

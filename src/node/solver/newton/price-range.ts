@@ -53,7 +53,7 @@ export class PriceRange {
     }
   }
 
-  /** Writes the multipliers of the first rows, scaled as the verdict says. */
+  /** Writes the multipliers of the first rows, scaled as the result says. */
   scaled(into: Float64Array): void {
     const { order, lambda } = this;
     for (let row = 0; row < into.length; row++) {

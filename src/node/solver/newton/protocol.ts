@@ -4,16 +4,16 @@ import type { FrontShape } from '../sweep/front.ts';
 
 export const Command = {
   /** Measure the problem at its starting point. */
-  survey: 0,
+  measure: 0,
   /** Begin from the starting point. */
   start: 1,
   /** Begin from the checkpoint, with new parameters. */
   resume: 2,
   /** Take the whole Newton step, each agent stopping short of its own bounds. */
-  leap: 3,
+  fullStep: 3,
   /** Find the Newton step, and report how much of it is possible. */
-  aim: 4,
-  /** Take this much of the step last aimed. */
+  findDirection: 4,
+  /** Take this much of the last direction found. */
   step: 5,
   /** Stay, and set up the equations again with convex curvature. */
   convexify: 6,
@@ -41,7 +41,7 @@ export const Order = {
   flags: 1,
   /** The barrier's target t for every distance x multiplier. */
   target: 2,
-  /** `leap`: the margin to leave. `step`: the share to take. `stopped`: why. Other verdicts: the price factor. */
+  /** `fullStep`: the margin to leave. `step`: the share to take. `stopped`: why. Other results: the price factor. */
   argument: 3,
   dualLength: 4,
   /** What it costs to miss a constraint by its own scale. */
@@ -52,7 +52,7 @@ export const ORDER_LENGTH = 6;
 export const Report = {
   /** How much the cost can change: sum |f'| scale + |f''| scale^2. */
   size: 0,
-  /** In a survey, the number of bounds. */
+  /** When measuring, the number of bounds. */
   bounds: 1,
   /** In later rounds, the negative pivots of W less those of N. Unless it is 0, the step leads to no minimum. */
   inertia: 1,
@@ -61,18 +61,18 @@ export const Report = {
   /** What the Lagrangian could still gain, to first order, if each unknown moved as far as it may. */
   gap: 3,
   /** sum |x f'|, against which the gap is small or large. */
-  worth: 4,
+  costMagnitude: 4,
   /** Like the gap, for the saturated rows' part of the Lagrangian alone. */
-  pressure: 5,
+  feasibilityGain: 5,
   /** What the shortfalls cost. */
   penalty: 6,
   merit: 7,
-  /** The merit function's slope along an aimed step. That round measures no gap, so they share a place. */
+  /** The merit function's slope along a direction just found. That round measures no gap, so they share a place. */
   slope: 3,
   /** One less the share of the step that stays inside the bounds. */
   primalCut: 8,
   dualCut: 9,
-  /** The worst unknown's part of the gap, against its own cost. Only `aim` needs two cuts, and it measures no gap. */
+  /** The worst unknown's part of the gap, against its own cost. It shares a place with `dualCut`, as no round has both. */
   ownGap: 9,
   /** The worst row, in tolerances: with its slacks, and without. */
   residual: 10,

@@ -3,8 +3,8 @@ import type { LocalProblem } from './local-problem.ts';
 import { Point } from './point.ts';
 import { Flag, Order, Report } from './protocol.ts';
 
-/** An aimed step leaves this share of each distance and multiplier. */
-const AIMED_MARGIN = 0.005;
+/** A step of the line search leaves this share of each distance and multiplier. */
+const LINE_SEARCH_MARGIN = 0.005;
 /** The room that an inequality starts with, as a share of its scale, if the starting point leaves it less. */
 const LEAST_ROOM = 0.1;
 const MOST_HALVINGS = 30;
@@ -30,10 +30,10 @@ export class Stepper {
     this.lengths = new Float64Array(problem.size);
   }
 
-  /** Goes to the start, with every distance x multiplier on target. `rowValues` are the kept rows' values there. */
+  /** Goes to the start, with every distance x multiplier on target. `rowValues` are the owned rows' values there. */
   start(rowValues: Float64Array): void {
     const { min, max, scale, underOf, penalized, fixed, start } = this.problem;
-    const { x, distance, push } = this.point;
+    const { x, distance, dual } = this.point;
     const target = this.order[Order.target];
     this.point.clear();
     x.set(start);
@@ -50,7 +50,7 @@ export class Stepper {
       const room = bound & 1 ? max[j] - x[j] : x[j] - min[j];
       if (fixed[j] || room === Number.POSITIVE_INFINITY) continue;
       distance[bound] = room > 0 ? room : scale[j] / 2;
-      push[bound] = target / distance[bound];
+      dual[bound] = target / distance[bound];
     }
     this.problem.evaluate(x, this.parameters);
   }
@@ -65,7 +65,7 @@ export class Stepper {
   }
 
   /** Takes the whole step, but for the unknowns and multipliers that it would carry too near their bounds. */
-  leap(): void {
+  fullStep(): void {
     const { base, step, point, lengths, report } = this;
     const margin = this.order[Order.argument];
     this.findStep();
@@ -78,9 +78,9 @@ export class Stepper {
           ((margin - 1) * base.distance[bound]) / step.distance[bound],
         );
       }
-      point.push[bound] = Math.max(margin * base.push[bound], base.push[bound] + step.push[bound]);
-      if (step.push[bound] < 0)
-        report[Report.primalCut] = Math.max(report[Report.primalCut], 1 + base.push[bound] / step.push[bound]);
+      point.dual[bound] = Math.max(margin * base.dual[bound], base.dual[bound] + step.dual[bound]);
+      if (step.dual[bound] < 0)
+        report[Report.primalCut] = Math.max(report[Report.primalCut], 1 + base.dual[bound] / step.dual[bound]);
     }
     for (let row = 0; row < point.lambda.length; row++) point.lambda[row] += step.lambda[row];
     this.move();
@@ -94,17 +94,17 @@ export class Stepper {
   }
 
   /** Finds the step, and reports its greatest length and the barrier function's slope along it. */
-  aim(): void {
+  findDirection(): void {
     const { base, step, report } = this;
     const { costSlope, barrierSlope } = this.equations;
     this.findStep();
     for (let bound = 0; bound < base.distance.length; bound++) {
       if (step.distance[bound] < 0) {
-        const length = ((AIMED_MARGIN - 1) * base.distance[bound]) / step.distance[bound];
+        const length = ((LINE_SEARCH_MARGIN - 1) * base.distance[bound]) / step.distance[bound];
         report[Report.primalCut] = Math.max(report[Report.primalCut], 1 - length);
       }
-      if (step.push[bound] < 0) {
-        const length = ((AIMED_MARGIN - 1) * base.push[bound]) / step.push[bound];
+      if (step.dual[bound] < 0) {
+        const length = ((LINE_SEARCH_MARGIN - 1) * base.dual[bound]) / step.dual[bound];
         report[Report.dualCut] = Math.max(report[Report.dualCut], 1 - length);
       }
     }
@@ -113,12 +113,12 @@ export class Stepper {
     }
   }
 
-  /** Takes the ordered share of the step last aimed, from where it was aimed. */
+  /** Takes the ordered share of the last direction found, from the point where it was found. */
   advance(): void {
     const { base, step, point, lengths, order } = this;
     for (let j = 0; j < lengths.length; j++) lengths[j] = order[Order.argument];
-    for (let bound = 0; bound < point.push.length; bound++) {
-      point.push[bound] = base.push[bound] + order[Order.dualLength] * step.push[bound];
+    for (let bound = 0; bound < point.dual.length; bound++) {
+      point.dual[bound] = base.dual[bound] + order[Order.dualLength] * step.dual[bound];
     }
     for (let row = 0; row < point.lambda.length; row++) {
       point.lambda[row] = base.lambda[row] + order[Order.dualLength] * step.lambda[row];

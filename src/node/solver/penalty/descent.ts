@@ -19,7 +19,7 @@ export class Descent {
     private readonly problem: ScaledProblem,
     private readonly order: Float64Array,
   ) {
-    this.accelerated = problem.plan.settings.method === 'nesterov';
+    this.accelerated = problem.setup.settings.method === 'nesterov';
     this.base = new Float64Array(problem.own);
     this.landed = new Float64Array(problem.own);
     this.checkpoint = problem.x.slice();

@@ -1,9 +1,9 @@
 import { Estimator } from '../consensus/estimator.ts';
 import { Front } from '../sweep/front.ts';
 import type { ExactPenalty } from './exact-penalty.ts';
-import type { ConsensusPlan } from './plan.ts';
 import { Column, FRONT_SHAPE, Order, Report } from './protocol.ts';
 import type { ScaledProblem } from './scaled-problem.ts';
+import type { ConsensusSetup } from './setup.ts';
 
 /**
  * Feeds the consensus estimator with one agent's parts of the systems for lambda and rho, and the penalty with its
@@ -16,30 +16,30 @@ export class Estimation {
   private readonly ownRows: Int32Array;
 
   constructor(
-    private readonly plan: ConsensusPlan,
+    private readonly setup: ConsensusSetup,
     private readonly problem: ScaledProblem,
     private readonly penalty: ExactPenalty,
     private readonly order: Float64Array,
   ) {
-    const { rows } = problem.plan;
+    const { rows } = problem.setup;
     const ownRows = rows.flatMap(({ member, shared }, row) => (member && shared >= 0 ? row : []));
     this.ownRows = Int32Array.from(ownRows);
     this.front = new Front(rows.length, rows.filter(({ shared }) => shared < 0).length, FRONT_SHAPE);
     this.front.weights[0] = 1;
     const own = ownRows.map((row) => rows[row].shared);
     this.estimator = new Estimator({
-      rows: plan.sharedRows,
+      rows: setup.sharedRows,
       own,
       sides: 2,
-      means: plan.means,
-      linkWeight: plan.linkWeight,
+      means: setup.means,
+      linkWeight: setup.linkWeight,
     });
   }
 
   /** Runs when the problem is differentiated at the point. Each of the n members takes 1 / n of a row's terms. */
   estimate(): void {
     const { front, penalty, estimator, ownRows } = this;
-    const { rows } = this.problem.plan;
+    const { rows } = this.problem.setup;
     const { matrix, columns, size, width } = front;
     front.clear();
     this.problem.addMultiplierSystem(front);
@@ -59,7 +59,7 @@ export class Estimation {
     for (let row = 0; row < size; row++)
       columns[row * width + Column.side] = penalty.residuals[row] / rows[row].members;
     front.reduceSides();
-    this.trade(this.plan.sharedRows, penalty.rho);
+    this.trade(this.setup.sharedRows, penalty.rho);
     penalty.findCorrection();
     estimator.findResiduals();
   }
@@ -69,7 +69,7 @@ export class Estimation {
     const { ownRows } = this;
     for (let a = 0; a < ownRows.length; a++) {
       const row = ownRows[a];
-      let sum = this.penalty.diagonal[row] / this.problem.plan.rows[row].members;
+      let sum = this.penalty.diagonal[row] / this.problem.setup.rows[row].members;
       for (let b = 0; b < ownRows.length; b++)
         sum += Math.abs(matrix[a < b ? row * size + ownRows[b] : ownRows[b] * size + row]);
       report[Report.matrixNorm] = Math.max(report[Report.matrixNorm], sum);
@@ -79,16 +79,16 @@ export class Estimation {
   /** A fleet-wide sum is the mean of its shares, estimated, times the number of agents. */
   private findValues(): void {
     const { values } = this.penalty;
-    const { pieces, rowWeight, plan } = this.problem;
+    const { pieces, rowWeight, setup } = this.problem;
     const { state, vector } = this.estimator;
     const { columns, width } = this.front;
     values.fill(0);
     for (let k = 0; k < pieces.length; k++) values[pieces[k].row] += rowWeight[pieces[k].row] * pieces[k].terms.value;
     for (let row = 0; row < values.length; row++) {
-      if (plan.rows[row].mean < 0) continue;
-      const at = 2 * this.plan.sharedRows + plan.rows[row].mean;
+      if (setup.rows[row].mean < 0) continue;
+      const at = 2 * this.setup.sharedRows + setup.rows[row].mean;
       vector[at] = rowWeight[row] * columns[row * width + Column.value];
-      values[row] = this.plan.agents * state[at];
+      values[row] = this.setup.agents * state[at];
     }
   }
 
@@ -97,7 +97,7 @@ export class Estimation {
     const { front, estimator, ownRows } = this;
     for (let a = 0; a < ownRows.length; a++) {
       const row = ownRows[a];
-      const at = first + this.problem.plan.rows[row].shared;
+      const at = first + this.problem.setup.rows[row].shared;
       estimator.vector[at] = this.order[Order.estimatorWeight] * front.columns[row * front.width + Column.side];
       front.solution[row] = estimator.state[at];
     }

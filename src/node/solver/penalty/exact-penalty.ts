@@ -31,7 +31,7 @@ export class ExactPenalty {
     private readonly problem: ScaledProblem,
     private readonly order: Float64Array,
   ) {
-    const { rows, settings, slots, consensus } = problem.plan;
+    const { rows, settings, slots, consensus } = problem.setup;
     const perRow = (): Float64Array => new Float64Array(rows.length);
     [this.values, this.lambda, this.rho] = [perRow(), perRow(), perRow()];
     [this.residuals, this.diagonal, this.rowWork] = [perRow(), perRow(), perRow()];
@@ -47,7 +47,7 @@ export class ExactPenalty {
 
   /** From `values`. */
   findDiagonal(): void {
-    const { rows } = this.problem.plan;
+    const { rows } = this.problem.setup;
     for (let row = 0; row < rows.length; row++) {
       this.diagonal[row] = rows[row].inequality ? this.gammaSquared[row] * this.values[row] ** 2 : 0;
     }
@@ -56,7 +56,7 @@ export class ExactPenalty {
   /** From `values` and `lambda`: c and grad L. */
   findResiduals(): void {
     const { problem, values, lambda, gradient } = this;
-    const { rows } = problem.plan;
+    const { rows } = problem.setup;
     for (let row = 0; row < rows.length; row++) {
       this.residuals[row] = rows[row].inequality
         ? Math.max(values[row], (-this.order[Order.epsilon] * lambda[row]) / 2)
@@ -81,7 +81,7 @@ export class ExactPenalty {
     const { cost, pieces, unit, own, rowWeight } = problem;
     for (let row = 0; row < rowWork.length; row++) {
       rowWork[row] = (2 * this.residuals[row]) / order[Order.epsilon];
-      if (problem.plan.rows[row].inequality)
+      if (problem.setup.rows[row].inequality)
         rowWork[row] -= 2 * this.gammaSquared[row] * lambda[row] * this.values[row] * rho[row];
     }
     problem.addTransposed(rowWork, gradient);
@@ -101,10 +101,10 @@ export class ExactPenalty {
     }
   }
 
-  /** Adds f_eps and the KKT gap to the report, for the own unknowns and the first `kept` rows. */
-  assess(kept: number, report: Float64Array): void {
+  /** Adds f_eps and the KKT gap to the report, for the own unknowns and the first `owned` rows. */
+  assess(owned: number, report: Float64Array): void {
     const { problem, lambda, residuals, order } = this;
-    const { rows } = problem.plan;
+    const { rows } = problem.setup;
     const costScale = order[Order.costScale];
     report[Report.merit] += problem.cost.value / costScale;
     report[Report.meritMagnitude] += problem.cost.magnitude / costScale;
@@ -114,7 +114,7 @@ export class ExactPenalty {
       report[Report.gap] += slope * problem.reach[j];
       if (problem.ownSlope[j] > 0) report[Report.ownGap] = Math.max(report[Report.ownGap], slope / problem.ownSlope[j]);
     }
-    for (let row = 0; row < kept; row++) {
+    for (let row = 0; row < owned; row++) {
       const scale = problem.rowWeight[row] * rows[row].scale;
       report[Report.merit] += (lambda[row] + residuals[row] / order[Order.epsilon]) * residuals[row];
       report[Report.meritMagnitude] += Math.abs(lambda[row]) * scale;

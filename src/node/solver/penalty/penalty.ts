@@ -1,5 +1,5 @@
-import type { Channel } from '../../wire/channel.ts';
-import type { Agenda } from '../agenda.ts';
+import type { Channel } from '../../mesh/wire/channel.ts';
+import type { SolveRequest } from '../solve-request.ts';
 import {
   type ConstraintState,
   constraintState,
@@ -13,12 +13,12 @@ import {
 import { Front } from '../sweep/front.ts';
 import { SweepRounds, type SweepRule } from '../sweep/rounds.ts';
 import { Descent } from './descent.ts';
-import { Director } from './director.ts';
 import { Estimation } from './estimation.ts';
 import { ExactPenalty } from './exact-penalty.ts';
-import type { PenaltyPlan } from './plan.ts';
 import { Column, Command, Fault, Flag, FRONT_SHAPE, ORDER_LENGTH, Order, REPORT_LENGTH, Report } from './protocol.ts';
 import { ScaledProblem } from './scaled-problem.ts';
+import type { PenaltySetup } from './setup.ts';
+import { StepControl } from './step-control.ts';
 import { Stepping } from './stepping.ts';
 
 /** A row holds if it is off by less than these shares of its scale and of its terms' absolute sum. */
@@ -46,9 +46,9 @@ export class Penalty implements Solver, SweepRule {
   private readonly descent: Descent;
   private readonly estimation: Estimation | undefined;
   private readonly stepping: Stepping;
-  private readonly director: Director;
+  private readonly stepControl: StepControl;
   private readonly rounds: SweepRounds;
-  /** The multiplier of each kept row in the file's units, at the last check and at the last commit. */
+  /** The multiplier of each owned row in the file's units, at the last check and at the last commit. */
   private readonly multipliers: Float64Array;
   private readonly committedMultipliers: Float64Array;
   private lost = false;
@@ -56,24 +56,24 @@ export class Penalty implements Solver, SweepRule {
   private heard = false;
 
   constructor(
-    private readonly plan: PenaltyPlan,
-    agenda: Agenda,
+    private readonly setup: PenaltySetup,
+    request: SolveRequest,
     boot: number,
   ) {
     const { order } = this;
-    this.parameters = agenda.inUse;
-    this.committed = new Float64Array(plan.parts.length);
-    this.multipliers = new Float64Array(plan.sweep.kept);
-    this.committedMultipliers = new Float64Array(plan.sweep.kept);
-    this.front = new Front(plan.rows.length, plan.sweep.kept, FRONT_SHAPE);
+    this.parameters = request.inUse;
+    this.committed = new Float64Array(setup.parts.length);
+    this.multipliers = new Float64Array(setup.sweep.owned);
+    this.committedMultipliers = new Float64Array(setup.sweep.owned);
+    this.front = new Front(setup.rows.length, setup.sweep.owned, FRONT_SHAPE);
     this.front.weights[0] = 1;
-    this.problem = new ScaledProblem(plan, this.parameters, order);
+    this.problem = new ScaledProblem(setup, this.parameters, order);
     this.penalty = new ExactPenalty(this.problem, order);
     this.descent = new Descent(this.problem, order);
-    this.estimation = plan.consensus && new Estimation(plan.consensus, this.problem, this.penalty, order);
+    this.estimation = setup.consensus && new Estimation(setup.consensus, this.problem, this.penalty, order);
     this.stepping = new Stepping(this.problem, this.penalty, this.descent, this.estimation, order);
-    this.director = new Director(plan, agenda, order, this.report);
-    this.rounds = new SweepRounds(plan.sweep, this, boot);
+    this.stepControl = new StepControl(setup, request, order, this.report);
+    this.rounds = new SweepRounds(setup.sweep, this, boot);
     this.channels = [...this.rounds.channels, ...this.stepping.exchange.channels];
   }
 
@@ -94,7 +94,7 @@ export class Penalty implements Solver, SweepRule {
     const { front, order, descent, stepping } = this;
     const command = order[Order.command];
     const flags = order[Order.flags];
-    const fresh = command === Command.hello || (command === Command.survey && !(flags & Flag.keepPoint));
+    const fresh = command === Command.hello || (command === Command.measure && !(flags & Flag.keepPoint));
     this.lost = !fresh && (this.lost || missedOrders);
     this.stepsOutstanding = false;
     this.report.fill(0);
@@ -124,7 +124,7 @@ export class Penalty implements Solver, SweepRule {
     if (!stepping.advance(this.heard)) return false;
     if (stepping.exchange.overflowed) report[Report.fault] = Fault.overflow;
     else if (stepping.strayed) report[Report.fault] = Fault.undefined;
-    else if (this.order[Order.command] === Command.survey) problem.survey(front, report);
+    else if (this.order[Order.command] === Command.measure) problem.measure(front, report);
     else {
       problem.addMultiplierSystem(front);
       for (let j = 0; j < problem.own; j++) report[Report.gradientSquared] += this.penalty.gradient[j] ** 2;
@@ -134,31 +134,31 @@ export class Penalty implements Solver, SweepRule {
 
   conclude(): void {
     const { front, penalty, report } = this;
-    const { matrix, columns, notes, size, width, kept } = front;
+    const { matrix, columns, notes, size, width, owned } = front;
     const command = this.order[Order.command];
-    if (command === Command.survey) {
-      for (let row = 0; row < kept; row++) notes[row] = Math.sqrt(columns[row * width + Column.magnitude]);
+    if (command === Command.measure) {
+      for (let row = 0; row < owned; row++) notes[row] = Math.sqrt(columns[row * width + Column.magnitude]);
     }
     if (command < Command.weigh || command >= Command.optimal) return;
-    for (let row = 0; row < kept && command !== Command.weigh; row++) {
-      const { inequality, scale } = this.plan.rows[row];
+    for (let row = 0; row < owned && command !== Command.weigh; row++) {
+      const { inequality, scale } = this.setup.rows[row];
       const value = columns[row * width + Column.value];
       const tolerance = ROW_TOLERANCE * scale + ROW_NOISE * columns[row * width + Column.magnitude];
       report[Report.violation] = Math.max(report[Report.violation], (inequality ? value : Math.abs(value)) / tolerance);
       notes[row] = penalty.values[row] = this.problem.rowWeight[row] * value;
     }
     penalty.findDiagonal();
-    for (let row = 0; row < kept; row++) matrix[row * size + row] += penalty.diagonal[row];
+    for (let row = 0; row < owned; row++) matrix[row * size + row] += penalty.diagonal[row];
     front.eliminate();
   }
 
   decide(): boolean {
-    return this.director.decide();
+    return this.stepControl.decide();
   }
 
   progress(): Progress {
     const x = new Float64Array(this.committed.length);
-    sumParts(this.plan.parts, this.problem.x, x);
+    sumParts(this.setup.parts, this.problem.x, x);
     const reason = this.outcome === 'stopped' ? STOP_REASONS[this.order[Order.argument]] : undefined;
     return { x, steps: this.descent.steps, reason };
   }
@@ -166,7 +166,7 @@ export class Penalty implements Solver, SweepRule {
   constraints(): ConstraintState[] {
     const multipliers = this.outcome === 'stopped' ? this.multipliers : this.committedMultipliers;
     return [...multipliers].flatMap((lambda, row) => {
-      const { constraint } = this.plan.rows[row];
+      const { constraint } = this.setup.rows[row];
       return constraint ? constraintState(constraint, lambda, 0) : [];
     });
   }
@@ -196,10 +196,10 @@ export class Penalty implements Solver, SweepRule {
     penalty.findDiagonal();
     penalty.findResiduals();
     problem.measureCost(report);
-    penalty.assess(front.kept, report);
+    penalty.assess(front.owned, report);
     problem.addNormalMatrix(front);
     this.estimation?.boundMatrix(front, report);
-    for (let row = 0; row < front.kept; row++) {
+    for (let row = 0; row < front.owned; row++) {
       front.columns[row * front.width + Column.side] = penalty.residuals[row];
       this.multipliers[row] = penalty.lambda[row] * problem.rowWeight[row] * this.order[Order.costScale];
     }
@@ -207,7 +207,7 @@ export class Penalty implements Solver, SweepRule {
 
   private commit(): void {
     this.commits = true;
-    sumParts(this.plan.parts, this.problem.x, this.committed);
+    sumParts(this.setup.parts, this.problem.x, this.committed);
     this.committedMultipliers.set(this.multipliers);
   }
 

@@ -6,7 +6,7 @@ export const Command = {
   /** Only answer, to show that all are there. */
   hello: 0,
   /** Measure the problem, to scale it. */
-  survey: 1,
+  measure: 1,
   /** With the multipliers at hand: report how good the point is, and sweep for rho. */
   weigh: 2,
   // The next four reach a new point, and sweep for its multipliers.
@@ -49,7 +49,7 @@ export const Report = {
   /** How far the point is from stationary and complementary, in units of cost. */
   gap: 2,
   /** sum |x f'|, against which the gap is small or large. */
-  worth: 3,
+  costMagnitude: 3,
   /** |grad f_eps|^2 in the last step, and |c|^2. */
   gradientSquared: 4,
   residualSquared: 5,
@@ -68,6 +68,6 @@ export const REPORT_LENGTH = 11;
 /** In rising order of precedence. */
 export const Fault = { none: 0, undefined: 1, overflow: 2, lost: 3 } as const;
 
-/** A row of the front. Its note is its norm after a survey, and its scaled value after any other round. */
+/** A row of the front. Its note is its norm after measuring, and its scaled value after any other round. */
 export const Column = { side: 0, value: 1, magnitude: 2 } as const;
 export const FRONT_SHAPE: FrontShape = { sides: 1, tallies: 2, notes: true, leastPivot: 1e-9 };

@@ -1,7 +1,7 @@
 import { SmoothFunction } from '../../../model/expression/smooth-function.ts';
 import type { Front } from '../sweep/front.ts';
-import type { PenaltyPlan } from './plan.ts';
 import { Column, Order, Report } from './protocol.ts';
+import type { PenaltySetup } from './setup.ts';
 
 export interface Piece {
   readonly row: number;
@@ -11,8 +11,8 @@ export interface Piece {
 
 /** A row whose norm is below this share of its scale is flat here, and the norm says nothing. */
 const LEAST_NORM = 1e-6;
-/** Where the worth is near zero, this share of how much the cost can change stands in for it. */
-const LEAST_WORTH = 1e-3;
+/** Where the cost's magnitude is near zero, this share of how much the cost can change stands in for it. */
+const LEAST_MAGNITUDE = 1e-3;
 
 /**
  * One agent's functions at its point. With `scale`, each unknown is measured in its reach, each row has a gradient
@@ -44,32 +44,32 @@ export class ScaledProblem {
   private readonly work: Float64Array;
 
   constructor(
-    readonly plan: PenaltyPlan,
+    readonly setup: PenaltySetup,
     private readonly parameters: Float64Array,
     private readonly order: Float64Array,
   ) {
-    this.own = plan.unknowns.length;
-    this.scales = plan.settings.scale !== false;
-    this.x = new Float64Array(plan.slots);
-    this.work = new Float64Array(plan.slots);
+    this.own = setup.unknowns.length;
+    this.scales = setup.settings.scale !== false;
+    this.x = new Float64Array(setup.slots);
+    this.work = new Float64Array(setup.slots);
     this.unit = new Float64Array(this.own).fill(1);
     this.reach = new Float64Array(this.own);
     this.ownSlope = new Float64Array(this.own);
     this.costSlope = new Float64Array(this.own);
-    this.rowWeight = new Float64Array(plan.rows.length).fill(1);
-    this.cost = new SmoothFunction(plan.cost);
-    this.pieces = plan.rows.flatMap(({ counted, seen }, row) =>
+    this.rowWeight = new Float64Array(setup.rows.length).fill(1);
+    this.cost = new SmoothFunction(setup.cost);
+    this.pieces = setup.rows.flatMap(({ counted, seen }, row) =>
       [counted, seen].flatMap((terms) =>
         terms.length > 0 ? { row, terms: new SmoothFunction(terms), counted: terms === counted } : [],
       ),
     );
-    const slots = plan.rows.map(() => new Set<number>());
+    const slots = setup.rows.map(() => new Set<number>());
     for (const { row, terms } of this.pieces) for (const slot of terms.slots) if (slot < this.own) slots[row].add(slot);
     this.slotOfEntry = Int32Array.from(slots.flatMap((set) => [...set]));
     this.jacobian = new Float64Array(this.slotOfEntry.length);
     this.rowStart = new Int32Array(slots.length + 1);
     for (const [row, { size }] of slots.entries()) this.rowStart[row + 1] = this.rowStart[row] + size;
-    this.start = Float64Array.from(plan.unknowns, ({ start, givenStart }) => givenStart ?? start);
+    this.start = Float64Array.from(setup.unknowns, ({ start, givenStart }) => givenStart ?? start);
     this.goToStart();
   }
 
@@ -106,7 +106,7 @@ export class ScaledProblem {
   }
 
   /** Picks the units, and adds each row's squared norm to the front. */
-  survey(front: Front, report: Float64Array): void {
+  measure(front: Front, report: Float64Array): void {
     const { unit, pieces, rowStart, jacobian } = this;
     this.findReach();
     if (this.scales) unit.set(this.reach);
@@ -127,15 +127,15 @@ export class ScaledProblem {
     }
   }
 
-  /** Takes the rows' norms, which the survey's sweep summed. */
+  /** Takes the rows' norms, which the measuring sweep summed. */
   weighRows(norms: Float64Array): void {
     for (let row = 0; row < norms.length && this.scales; row++) {
-      const { scale } = this.plan.rows[row];
+      const { scale } = this.setup.rows[row];
       this.rowWeight[row] = 1 / (norms[row] > LEAST_NORM * scale ? norms[row] : scale);
     }
   }
 
-  /** Adds the cost's worth and stiffness to the report. */
+  /** Adds the cost's magnitude and stiffness to the report. */
   measureCost(report: Float64Array): void {
     const { work, x, unit } = this;
     const { slots, gradient, hessian, hessianRows } = this.cost;
@@ -145,9 +145,9 @@ export class ScaledProblem {
       const j = slots[i];
       const reach = this.reach[j];
       this.ownSlope[j] = Math.abs(gradient[i]) + work[j] * reach;
-      const { min, max } = this.plan.unknowns[j];
-      report[Report.worth] += Math.abs(gradient[i]) * Math.min(Math.abs(x[j]), max - min);
-      report[Report.worth] += LEAST_WORTH * this.ownSlope[j] * reach;
+      const { min, max } = this.setup.unknowns[j];
+      report[Report.costMagnitude] += Math.abs(gradient[i]) * Math.min(Math.abs(x[j]), max - min);
+      report[Report.costMagnitude] += LEAST_MAGNITUDE * this.ownSlope[j] * reach;
       report[Report.stiffness] = Math.max(
         report[Report.stiffness],
         Math.max(work[j], Math.abs(gradient[i]) / reach) * unit[j] ** 2,
@@ -188,7 +188,7 @@ export class ScaledProblem {
 
   private findReach(): void {
     for (let j = 0; j < this.own; j++) {
-      const { min, max, scale } = this.plan.unknowns[j];
+      const { min, max, scale } = this.setup.unknowns[j];
       this.reach[j] = Math.min(max - min, Math.max(scale, Math.abs(this.x[j])));
     }
   }

@@ -36,7 +36,7 @@ export class Stepping {
     private readonly estimation: Estimation | undefined,
     private readonly order: Float64Array,
   ) {
-    const { pointRelay, slopeRelay, neighbours } = problem.plan;
+    const { pointRelay, slopeRelay, neighbours } = problem.setup;
     const estimator = estimation?.estimator;
     this.point = { relay: new Relay(pointRelay, [problem.x]), estimate: estimator?.state ?? NO_ESTIMATE };
     this.slopes = {

@@ -1,6 +1,6 @@
 import { Order, Report } from './protocol.ts';
 
-// Gaps are relative to the worth of the dispatch.
+// Gaps are relative to the cost's magnitude, sum |x f'|.
 const OPTIMAL_GAP = 1e-7;
 /** A small unit's error is lost in the fleet's gap, so each unknown is also checked against its own cost. */
 const OWN_GAP = 1e-5;
@@ -63,7 +63,9 @@ export class Trend {
   /** Reads the round that weighed the point, which lies this many steps from the last accepted one. */
   check(steps: number): void {
     const { report } = this;
-    const gap = report[Report.gap] / (report[Report.worth] > 0 ? report[Report.worth] : this.order[Order.costScale]);
+    const gap =
+      report[Report.gap] /
+      (report[Report.costMagnitude] > 0 ? report[Report.costMagnitude] : this.order[Order.costScale]);
     this.optimal = this.violation <= 1 && gap <= OPTIMAL_GAP && report[Report.ownGap] <= OWN_GAP;
     this.committable = this.violation <= 1 && gap <= COMMIT_GAP;
     const noise = MERIT_NOISE * report[Report.meritMagnitude];

@@ -1,6 +1,6 @@
 import { StableStep } from '../consensus/estimator.ts';
-import type { PenaltyPlan } from './plan.ts';
 import { Order, Report } from './protocol.ts';
+import type { PenaltySetup } from './setup.ts';
 
 /** epsilon x the cost's curvature. The penalty's curvature, 2 / epsilon, must outweigh the cost's. */
 const FIRST_EPSILON = 0.3;
@@ -34,11 +34,11 @@ export class Tuning {
   private readonly stable: StableStep;
 
   constructor(
-    private readonly plan: PenaltyPlan,
+    private readonly setup: PenaltySetup,
     private readonly order: Float64Array,
     private readonly report: Float64Array,
   ) {
-    const { consensus, settings } = plan;
+    const { consensus, settings } = setup;
     this.picksStep = settings.stepSize === undefined;
     this.picksEpsilon = settings.epsilon === undefined;
     const exact = settings.method === 'nesterov' ? 'nesterov' : 'gradient';
@@ -49,13 +49,13 @@ export class Tuning {
   reset(): void {
     this.tightenings = 0;
     this.caution = 1;
-    this.share = this.picksStep ? FIRST_STEP * (this.plan.consensus?.rate ?? 1) : 1;
+    this.share = this.picksStep ? FIRST_STEP * (this.setup.consensus?.rate ?? 1) : 1;
   }
 
-  /** After a survey. */
+  /** Runs once the problem is measured. */
   scale(): void {
     const { order, report } = this;
-    const { scale, epsilon } = this.plan.settings;
+    const { scale, epsilon } = this.setup.settings;
     const stiffness = report[Report.stiffness] > 0 ? report[Report.stiffness] : 1;
     order[Order.costScale] = scale === false ? 1 : stiffness;
     order[Order.estimatorWeight] = scale === false ? 1 : 0;
@@ -89,7 +89,7 @@ export class Tuning {
   /** Before each step or batch, after the point was weighed. */
   setSteps(): void {
     const { order, report, stable } = this;
-    const { consensus, settings } = this.plan;
+    const { consensus, settings } = this.setup;
     order[Order.stepSize] = this.share * (settings.stepSize === undefined ? order[Order.epsilon] : settings.stepSize);
     if (!consensus) return;
     const norm = report[Report.matrixNorm];

@@ -3,7 +3,7 @@ export interface FrontShape {
   readonly sides: number;
   /** Plain sums, which go up beside the sides and which elimination leaves alone. */
   readonly tallies: number;
-  /** Whether each row's keeper sends a note down beside its value. */
+  /** Whether each row's owner sends a note down beside its value. */
   readonly notes: boolean;
   /** A pivot this small against its row's first diagonal is rounding noise: the row repeats earlier ones. */
   readonly leastPivot: number;
@@ -12,7 +12,7 @@ export interface FrontShape {
 }
 
 /**
- * The rows of (sum N_i) v = sum b_i that one agent sees. It eliminates the first `kept` rows by LDL', and leaves
+ * The rows of (sum N_i) v = sum b_i that one agent sees. It eliminates the first `owned` rows by LDL', and leaves
  * their Schur complement in the others.
  */
 export class Front {
@@ -33,7 +33,7 @@ export class Front {
 
   constructor(
     readonly size: number,
-    readonly kept: number,
+    readonly owned: number,
     { sides, tallies, notes, leastPivot, raisesPivots = false }: FrontShape,
   ) {
     this.sides = sides;
@@ -45,7 +45,7 @@ export class Front {
     this.columns = new Float64Array(size * this.width);
     this.solution = new Float64Array(size);
     this.weights = new Float64Array(sides);
-    this.inversePivots = new Float64Array(kept);
+    this.inversePivots = new Float64Array(owned);
   }
 
   /** The doubles that `pack` writes for this many open rows. */
@@ -75,9 +75,9 @@ export class Front {
   /** Returns how many pivots were negative. Beyond `mostNegative`, they are taken for rounding noise. */
   eliminate(mostNegative = 0): number {
     const { matrix, size, inversePivots } = this;
-    for (let k = 0; k < this.kept; k++) inversePivots[k] = this.leastPivot * Math.abs(matrix[k * size + k]);
+    for (let k = 0; k < this.owned; k++) inversePivots[k] = this.leastPivot * Math.abs(matrix[k * size + k]);
     let negative = 0;
-    for (let k = 0; k < this.kept; k++) {
+    for (let k = 0; k < this.owned; k++) {
       const pivot = matrix[k * size + k];
       const least = inversePivots[k];
       const sound = Math.abs(pivot) > least && (pivot > 0 || negative < mostNegative);
@@ -98,7 +98,7 @@ export class Front {
   /** Applies the elimination to the sides. Call it again after writing new ones. */
   reduceSides(): void {
     const { matrix, columns, size, width } = this;
-    for (let k = 0; k < this.kept; k++) {
+    for (let k = 0; k < this.owned; k++) {
       for (let j = k + 1; j < size; j++) {
         const factor = matrix[k * size + j] * this.inversePivots[k];
         if (factor === 0) continue;
@@ -110,7 +110,7 @@ export class Front {
   pack(into: Float64Array, start: number): void {
     const { matrix, columns, size, width } = this;
     let at = start;
-    for (let j = this.kept; j < size; j++) {
+    for (let j = this.owned; j < size; j++) {
       for (let i = j; i < size; i++) into[at++] = matrix[j * size + i];
       for (let c = 0; c < width; c++) into[at++] = columns[j * width + c];
     }
@@ -119,7 +119,7 @@ export class Front {
   /** Completes `solution`, given its open rows and the weights. */
   substitute(): void {
     const { matrix, columns, size, width, solution, weights } = this;
-    for (let k = this.kept - 1; k >= 0; k--) {
+    for (let k = this.owned - 1; k >= 0; k--) {
       let rest = 0;
       for (let c = 0; c < this.sides; c++) rest += weights[c] * columns[k * width + c];
       for (let i = k + 1; i < size; i++) rest -= matrix[k * size + i] * solution[i];

@@ -13,11 +13,11 @@ export interface SweepLayout {
   readonly children: readonly Branch[];
   /** The rows of its front, in order of elimination. */
   readonly rows: readonly number[];
-  /** How many of them it keeps: all their members are in its subtree. The rest are open, and go to the parent. */
-  readonly kept: number;
+  /** How many of them it owns: all their members are in its subtree. The rest are open, and go to the parent. */
+  readonly owned: number;
 }
 
-export interface SweepPlan extends SweepLayout {
+export interface SweepSetup extends SweepLayout {
   /** The parameters that this agent's subtree uses, and then those of each child's subtree. */
   readonly parameters: readonly number[];
   readonly childParameters: readonly (readonly number[])[];
@@ -29,14 +29,14 @@ export function layOut(tree: Tree, membersOfRows: readonly (readonly number[])[]
   const lists = (): number[][] => Array.from(parent, () => []);
   const [alone, shared, open, children] = [lists(), lists(), lists(), lists()];
   membersOfRows.forEach((members, row) => {
-    const keeper = members.reduce((a, b) => {
+    const owner = members.reduce((a, b) => {
       while (a !== b) [a, b] = depth[a] > depth[b] ? [parent[a], b] : [a, parent[b]];
       return a;
     });
     // Rows of one agent go first, which causes the least fill.
-    (members.length === 1 ? alone : shared)[keeper].push(row);
+    (members.length === 1 ? alone : shared)[owner].push(row);
     for (const member of members) {
-      for (let agent = member; agent !== keeper && open[agent].at(-1) !== row; agent = parent[agent])
+      for (let agent = member; agent !== owner && open[agent].at(-1) !== row; agent = parent[agent])
         open[agent].push(row);
     }
   });
@@ -50,13 +50,13 @@ export function layOut(tree: Tree, membersOfRows: readonly (readonly number[])[]
       parent: parent[agent],
       children: below.map((peer) => ({ peer, positions: open[peer].map((row) => positionOf.get(row) as number) })),
       rows,
-      kept: rows.length - open[agent].length,
+      owned: rows.length - open[agent].length,
     };
   });
 }
 
 /** Routes each parameter from the root to the agents that use it. */
-export function withParameters(layouts: readonly SweepLayout[], used: readonly (readonly number[])[]): SweepPlan[] {
+export function withParameters(layouts: readonly SweepLayout[], used: readonly (readonly number[])[]): SweepSetup[] {
   const below = layouts.map(() => new Set<number>());
   used.forEach((parameters, user) => {
     for (const parameter of parameters) {

@@ -1,7 +1,7 @@
-import { Channel } from '../../wire/channel.ts';
-import { ChannelId } from '../../wire/transceiver.ts';
+import { Channel } from '../../mesh/wire/channel.ts';
+import { ChannelId } from '../../mesh/wire/transceiver.ts';
 import type { Front } from './front.ts';
-import type { SweepPlan } from './layout.ts';
+import type { SweepSetup } from './layout.ts';
 
 /** What a method does in each round. An order of all zeros is the one that every agent assumes at its start. */
 export interface SweepRule {
@@ -48,7 +48,7 @@ export class SweepRounds {
 
   /** The root numbers its rounds from its boot number, so that no report from before a restart can match. */
   constructor(
-    plan: SweepPlan,
+    setup: SweepSetup,
     private readonly rule: SweepRule,
     boot: number,
     id: number = ChannelId.sweep,
@@ -58,14 +58,14 @@ export class SweepRounds {
     const upward = (rows: number): number => 1 + report.length + front.packedLength(rows);
     const downward = (rows: number, parameters: readonly number[]): number =>
       2 + order.length + (front.notes.length > 0 ? 2 : 1) * rows + parameters.length;
-    const open = front.size - front.kept;
-    this.parameters = Int32Array.from(plan.parameters);
+    const open = front.size - front.owned;
+    this.parameters = Int32Array.from(setup.parameters);
     this.parent =
-      plan.parent < 0 ? undefined : new Channel(plan.parent, id, upward(open), downward(open, plan.parameters));
-    this.children = plan.children.map(({ peer, positions }, k) => ({
-      channel: new Channel(peer, id, downward(positions.length, plan.childParameters[k]), upward(positions.length)),
+      setup.parent < 0 ? undefined : new Channel(setup.parent, id, upward(open), downward(open, setup.parameters));
+    this.children = setup.children.map(({ peer, positions }, k) => ({
+      channel: new Channel(peer, id, downward(positions.length, setup.childParameters[k]), upward(positions.length)),
       positions: Int32Array.from(positions),
-      parameters: Int32Array.from(plan.childParameters[k]),
+      parameters: Int32Array.from(setup.childParameters[k]),
     }));
     this.channels = [...(this.parent ? [this.parent] : []), ...this.children.map(({ channel }) => channel)];
     // No child has reported yet, not even on round 0.
@@ -98,8 +98,8 @@ export class SweepRounds {
     this.lastRound = payload[1];
     let at = 2;
     for (let i = 0; i < order.length; i++) order[i] = payload[at++];
-    for (let row = front.kept; row < front.size; row++) front.solution[row] = payload[at++];
-    for (let row = front.kept; row < front.notes.length; row++) front.notes[row] = payload[at++];
+    for (let row = front.owned; row < front.size; row++) front.solution[row] = payload[at++];
+    for (let row = front.owned; row < front.notes.length; row++) front.notes[row] = payload[at++];
     for (let i = 0; i < this.parameters.length; i++) parameters[this.parameters[i]] = payload[at++];
     this.begin(missedOrders);
   }

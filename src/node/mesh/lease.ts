@@ -1,0 +1,98 @@
+import { assert } from '../invariant.ts';
+import { Front } from '../solver/sweep/front.ts';
+import type { SweepSetup } from '../solver/sweep/layout.ts';
+import { SweepRounds, type SweepRule } from '../solver/sweep/rounds.ts';
+import { DRIFT_MARGIN } from './timing.ts';
+import type { Channel } from './wire/channel.ts';
+import { ChannelId } from './wire/transceiver.ts';
+
+/** An agent's time in ticks, and until when it has promised to join no lease that leaves anyone out. It outlasts views. */
+export class LeaseClock {
+  now = -0;
+  promisedUntil = -0;
+
+  /** It cannot know what it promised before it restarted, so it assumes the worst. */
+  constructor(leaseTicks: number) {
+    this.promisedUntil = DRIFT_MARGIN * leaseTicks;
+  }
+}
+
+const CALLS_PER_LEASE = 6;
+/** The first calls of a view follow each other at once. From this one on, an answer is a promise. */
+const FIRST_BINDING_CALL = 3;
+
+/**
+ * The right to dispatch in one view, renewed by numbered roll calls down and up its tree.
+ *
+ * Call k + 2 proves that every member answered call k + 1, which the root made after this agent's answer to call k.
+ * So the lease runs from that answer. Each member promised to wait longer than that before answering in a view that
+ * leaves anyone out. Two majorities of a constraint share a member, so their leases cannot overlap.
+ */
+export class Lease implements SweepRule {
+  readonly front = new Front(0, 0, { sides: 0, tallies: 0, notes: false, leastPivot: 0 });
+  /** The number of the call, up to the first binding one. */
+  readonly order = new Float64Array(1);
+  readonly report = new Float64Array(1);
+  readonly parameters = new Float64Array(0);
+  readonly firstMaximum = 0;
+  readonly overflowFault = 1;
+  readonly channels: readonly Channel[];
+  private readonly rounds: SweepRounds;
+  private notBefore = -0;
+  private validUntil = Number.NEGATIVE_INFINITY;
+  private lastAnswer = Number.NEGATIVE_INFINITY;
+  private answerBefore = Number.NEGATIVE_INFINITY;
+  private lastCall = -0;
+  private awaited = false;
+
+  /** In a `whole` view nobody is left out who could still hold a lease, so old promises do not delay it. */
+  constructor(
+    setup: SweepSetup,
+    private readonly leaseClock: LeaseClock,
+    private readonly leaseTicks: number,
+    whole: boolean,
+    boot: number,
+  ) {
+    if (!whole) this.notBefore = leaseClock.promisedUntil;
+    this.rounds = new SweepRounds(setup, this, boot, ChannelId.rollCall);
+    this.channels = this.rounds.channels;
+  }
+
+  get valid(): boolean {
+    return this.leaseClock.now < this.validUntil;
+  }
+
+  advance(): void {
+    this.rounds.advance();
+  }
+
+  follow(missedOrders: boolean): void {
+    if (missedOrders) this.lastAnswer = this.answerBefore = Number.NEGATIVE_INFINITY;
+    this.validUntil = Math.max(this.validUntil, this.answerBefore + this.leaseTicks);
+    assert(this.validUntil <= this.leaseClock.now + this.leaseTicks, 'A lease runs from an answer in the past.');
+    this.answerBefore = this.lastAnswer;
+    this.lastAnswer = Number.NEGATIVE_INFINITY;
+    // The first call that it hears may have been answered already, before a restart. The root then awaits nothing.
+    this.awaited = !missedOrders && this.order[0] > 1;
+  }
+
+  work(): boolean {
+    const { leaseClock } = this;
+    if (this.order[0] === FIRST_BINDING_CALL) {
+      if (leaseClock.now < this.notBefore) return false;
+      leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * this.leaseTicks;
+    }
+    if (this.awaited) this.lastAnswer = leaseClock.now;
+    return true;
+  }
+
+  conclude(): void {}
+
+  decide(): boolean {
+    const renewing = this.valid && this.leaseClock.now < this.lastCall + this.leaseTicks / CALLS_PER_LEASE;
+    if (renewing) return false;
+    this.lastCall = this.leaseClock.now;
+    this.order[0] = Math.min(FIRST_BINDING_CALL, this.order[0] + 1);
+    return true;
+  }
+}

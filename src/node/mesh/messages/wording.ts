@@ -1,0 +1,31 @@
+// The sentences that an agent's log and an operator's status share.
+import { formatNumber } from '../../../model/format.ts';
+import type { StopReason } from '../../solver/solver.ts';
+
+const STOP_EXPLANATIONS: Readonly<Record<StopReason, string>> = {
+  steps: 'The steps asked for were taken.',
+  stalled:
+    'The method stopped gaining. If the problem is not convex, give its variables other starts or tighter ranges.',
+  unbounded: 'The cost falls without limit. Give the variables a min and a max.',
+  diverged:
+    'The iteration diverged. Lower stepSize, raise tau or lower epsilon, or leave them out to have them picked.',
+  epsilon:
+    'It settled on a stationary point of the penalty that is no optimum. Lower epsilon or leave it out. ' +
+    'If the constraints cannot be met, newton says which.',
+  unmet:
+    'It found no point that meets the constraints, however hard it penalised them. newton says which cannot be met.',
+  slow: 'It was gaining too slowly, or circling. Use newton, which copes with hard problems and tells if the constraints cannot be met.',
+  undefined: 'A cost or a constraint is undefined at the starting point, with these parameters.',
+};
+
+export function describeStop(reason: StopReason | undefined): string {
+  return STOP_EXPLANATIONS[reason ?? 'stalled'];
+}
+
+export function describeMiss(constraint: string, amount: number): string {
+  return `The constraint "${constraint}" cannot be met. The shortfall is ${formatNumber(Math.abs(amount))}.`;
+}
+
+export function describeTwins(agent: string): string {
+  return `Two processes have run as "${agent}" at once. Stop one; until then its links may be quarantined.`;
+}

@@ -1,0 +1,156 @@
+import { type FrameReader, Kind, Stamp } from './frame.ts';
+
+export const NOTHING_DUE = -1;
+
+/** After this many unanswered frames in a row, the peer is taken to be away and is called less often. */
+const EAGER_TRIES = 30;
+const AWAY_RETRY_TICKS = 10;
+/** An ack takes two ticks. A value is sent again after three, or in every tick for this many frames after a loss. */
+const RESEND_TICKS = 3;
+const LOSSY_FRAMES = 50;
+
+/**
+ * One value each way between two neighbours. The newest wins, and it is sent again until the peer echoes it.
+ *
+ * A peer's boot number is believed only once that peer echoes a frame sent since the last such change. So a
+ * recorded frame is useless after either side restarts, and no clock is needed.
+ */
+export class Channel {
+  readonly outgoing: Float64Array;
+  readonly incoming: Float64Array;
+  /** Set when a value arrives in `incoming`. Its reader clears it. */
+  fresh = false;
+  /** Set when any frame of the peer is taken. Its reader clears it. */
+  heard = false;
+  /** How many boots of the peer it has believed. */
+  adoptions = 0;
+  /** Set when a boot that was replaced proves to be alive: two processes run as the peer. */
+  twins = false;
+
+  private published = false;
+  private unacknowledged = false;
+  private owesAck = false;
+  private pinging = false;
+  private owesGreeting = false;
+  /** Whether the peer has shown that it believes our boot too. Until then it may still be serving our last one. */
+  private believed = false;
+  private silentTicks = 0;
+  private ticksToResend = 0;
+  private lossyFrames = 0;
+  // Counters that outgrow a small integer start as doubles, so that storing one never allocates.
+  private sequence = -0;
+  private firstCarrier = Number.POSITIVE_INFINITY;
+  private adoptedAfter = -0;
+  private peerBoot = -0;
+  private formerBoot = -0;
+  private peerSequence = -0;
+  private unprovenBoot = -0;
+  private unprovenSequence = -0;
+
+  constructor(
+    readonly peer: number,
+    readonly id: number,
+    outgoingDoubles: number,
+    incomingDoubles: number,
+  ) {
+    this.outgoing = new Float64Array(outgoingDoubles);
+    this.incoming = new Float64Array(incomingDoubles);
+  }
+
+  /** Whether the peer has the last value published. */
+  get delivered(): boolean {
+    return !this.unacknowledged;
+  }
+
+  /** Sends a sign of life. */
+  beat(): void {
+    this.owesAck = this.peerBoot !== 0;
+  }
+
+  /** Asks for one. */
+  ping(): void {
+    this.pinging = true;
+  }
+
+  /** Starts to deliver what `outgoing` holds now. */
+  publish(): void {
+    this.published = true;
+    this.unacknowledged = true;
+    this.firstCarrier = Number.POSITIVE_INFINITY;
+  }
+
+  /** Takes an authentic frame; `own` holds this agent's stamps. Returns false for one older than what is known. */
+  accept(frame: FrameReader, own: Float64Array): boolean {
+    const { stamps, kind } = frame;
+    const echoesUs = stamps[Stamp.echoBoot] === own[Stamp.boot];
+    if (stamps[Stamp.boot] === this.peerBoot) {
+      if (stamps[Stamp.sequence] <= this.peerSequence) return false;
+      this.lossyFrames =
+        stamps[Stamp.sequence] > this.peerSequence + 1 ? LOSSY_FRAMES : Math.max(0, this.lossyFrames - 1);
+    } else if (echoesUs && stamps[Stamp.echoSequence] > this.adoptedAfter) {
+      if (stamps[Stamp.boot] === this.formerBoot) this.twins = true;
+      this.formerBoot = this.peerBoot;
+      this.peerBoot = stamps[Stamp.boot];
+      this.adoptions = (this.adoptions & 0xfffffff) + 1;
+      this.adoptedAfter = this.sequence;
+      this.believed = false;
+      this.owesAck = true;
+      if (this.unprovenBoot === this.peerBoot) this.owesGreeting = false;
+      if (this.published) this.publish();
+    } else {
+      this.unprovenBoot = stamps[Stamp.boot];
+      this.unprovenSequence = stamps[Stamp.sequence];
+      this.owesGreeting = true;
+      return true;
+    }
+    this.peerSequence = stamps[Stamp.sequence];
+    this.silentTicks = 0;
+    this.heard = true;
+    if (kind !== Kind.greeting && echoesUs) this.believed = true;
+    if (kind !== Kind.greeting && echoesUs && stamps[Stamp.echoSequence] >= this.firstCarrier)
+      this.unacknowledged = false;
+    if (kind !== Kind.ack) this.owesAck = true;
+    if (kind === Kind.state) {
+      frame.readPayload(this.incoming);
+      this.fresh = true;
+    }
+    return true;
+  }
+
+  /** Fills in the stamps of a greeting, if one is due in this tick. */
+  nextGreeting(stamps: Float64Array): boolean {
+    const toUnproven = this.owesGreeting;
+    if (!toUnproven && !this.pinging && (this.believed || this.owesAck || !this.mayRetry())) return false;
+    this.owesGreeting = this.pinging = false;
+    // A greeting carries no value, so an echo of it must not pass for an ack.
+    this.firstCarrier = Number.POSITIVE_INFINITY;
+    stamps[Stamp.sequence] = ++this.sequence;
+    stamps[Stamp.echoBoot] = toUnproven ? this.unprovenBoot : this.peerBoot;
+    stamps[Stamp.echoSequence] = toUnproven ? this.unprovenSequence : this.peerSequence;
+    return true;
+  }
+
+  /** Fills in the stamps of the state or ack that is due in this tick, and returns its kind. */
+  nextFrame(stamps: Float64Array): number {
+    if (this.peerBoot === 0) return NOTHING_DUE;
+    if (this.ticksToResend > 0) this.ticksToResend--;
+    const unsent = this.firstCarrier > this.sequence;
+    const carries =
+      this.unacknowledged && (unsent || ((this.ticksToResend === 0 || this.lossyFrames > 0) && this.mayRetry()));
+    if (!carries && !this.owesAck) return NOTHING_DUE;
+    this.owesAck = false;
+    stamps[Stamp.sequence] = ++this.sequence;
+    stamps[Stamp.echoBoot] = this.peerBoot;
+    stamps[Stamp.echoSequence] = this.peerSequence;
+    if (unsent && carries) this.firstCarrier = this.sequence;
+    if (unsent && carries) this.ticksToResend = RESEND_TICKS;
+    // Any later frame that the peer echoes must have carried the value.
+    return this.unacknowledged ? Kind.state : Kind.ack;
+  }
+
+  private mayRetry(): boolean {
+    if (++this.silentTicks < EAGER_TRIES + AWAY_RETRY_TICKS) return this.silentTicks <= EAGER_TRIES;
+    this.silentTicks = EAGER_TRIES;
+    return true;
+  }
+}

@@ -1,0 +1,71 @@
+import type { DeviceReading } from '../hal/ports/driver.ts';
+import { READING_FIELDS, Reading, type Sensors } from '../hal/ports/sensors.ts';
+import type { FleetModel } from '../model/fleet/fleet.ts';
+import { InputError } from '../model/input-error.ts';
+import { metersOf } from '../model/site/site.ts';
+import { suggest } from '../model/suggest.ts';
+
+/** The mailbox between a program's drivers and the tick. A reading ages from the moment that it is put in. */
+export class ReadingBox implements Sensors {
+  /** The agent's devices, and then `<circuit>.meter` for each of its meters. */
+  readonly names: readonly string[];
+  private readonly maxAgesMs: readonly number[];
+  private readonly readings: Float64Array;
+  private readonly readAt: Float64Array;
+
+  constructor({ site, agents }: FleetModel, agent: number) {
+    const own = site && [
+      ...agents[agent].variables.map((d) => site.devices[d]),
+      ...metersOf(site, agent).map((circuit) => ({
+        name: `${site.circuits[circuit].name}.meter`,
+        maxAgeMs: site.circuits[circuit].meter?.maxAgeMs ?? 0,
+      })),
+    ];
+    this.names = own?.map(({ name }) => name) ?? [];
+    this.maxAgesMs = own?.map(({ maxAgeMs }) => maxAgeMs) ?? [];
+    this.readings = new Float64Array(READING_FIELDS * this.names.length);
+    this.readAt = new Float64Array(this.names.length).fill(Number.NEGATIVE_INFINITY);
+  }
+
+  /** A number that is not finite counts as no reading. */
+  put(name: string, { power, soc = Number.NaN, connected = true, ageMs = 0 }: DeviceReading): void {
+    const k = this.names.indexOf(name);
+    if (k < 0) throw new InputError(`"${name}" is no device or meter of this agent. ${suggest(name, this.names)}`);
+    this.readings[READING_FIELDS * k + Reading.power] = power;
+    this.readings[READING_FIELDS * k + Reading.soc] = soc / 100;
+    this.readings[READING_FIELDS * k + Reading.connected] = Number(connected);
+    this.readAt[k] = performance.now() - Math.max(0, ageMs);
+  }
+
+  /** Runs just before each tick, since reading the clock allocates. */
+  age(now: number): void {
+    for (let k = 0; k < this.names.length; k++)
+      this.readings[READING_FIELDS * k + Reading.ageMs] = now - this.readAt[k];
+  }
+
+  read(into: Float64Array): void {
+    into.set(this.readings);
+  }
+
+  /** The names of those that have no fresh reading. */
+  stale(): string[] {
+    return this.names.filter((_, k) => !this.isFresh(k));
+  }
+
+  /** The fresh ones, for an operator: `<name>.power` in kW and `<battery>.soc` in %. */
+  latest(): [string, number][] {
+    const all = this.names.flatMap((name, k): [string, number][] =>
+      this.isFresh(k)
+        ? [
+            [`${name.replace(/\.meter$/, '')}.power`, this.readings[READING_FIELDS * k + Reading.power]],
+            [`${name}.soc`, 100 * this.readings[READING_FIELDS * k + Reading.soc]],
+          ]
+        : [],
+    );
+    return all.filter(([, value]) => Number.isFinite(value));
+  }
+
+  private isFresh(k: number): boolean {
+    return performance.now() - this.readAt[k] <= this.maxAgesMs[k];
+  }
+}

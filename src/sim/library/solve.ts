@@ -1,0 +1,59 @@
+import { indexOfParameter } from '../../model/fleet/assignments.ts';
+import type { FleetModel } from '../../model/fleet/fleet.ts';
+import { type Fleet, modelOf } from '../../model/fleet/handle.ts';
+import { solverSchema } from '../../model/fleet/schema.ts';
+import type { SolverSettings } from '../../model/fleet/solver-settings.ts';
+import { InputError } from '../../model/input-error.ts';
+import { checked, mapping } from '../../model/schema-faults.ts';
+import { atRest } from '../../model/site/at-rest.ts';
+import { Simulation, type SimulationOptions, simulationShape } from '../simulation.ts';
+import { type Solution, solutionOf } from '../solution.ts';
+import { runInSlices } from './slices.ts';
+
+/** The solver's settings override those in the fleet file. */
+export interface SolveOptions extends SolverSettings, SimulationOptions {
+  /** Values to use in place of the file's. */
+  readonly parameters?: Readonly<Record<string, number>>;
+  /** Called about ten times a second during a long solve. */
+  readonly onProgress?: (progress: { readonly ticks: number; readonly steps: number }) => void;
+  readonly signal?: AbortSignal;
+}
+
+/** No agent fails in a solve. Beyond this loss they are told so, or they would give each other up. */
+const HEAVY_LOSS = 0.3;
+const NEVER_TICKS = 1e9;
+
+const optionsSchema = mapping({ ...solverSchema.shape, ...simulationShape });
+
+/** Runs all agents of a fleet on a simulated network until they finish. */
+export async function solve(fleet: Fleet, options: SolveOptions = {}): Promise<Solution> {
+  const { parameters = {}, onProgress, signal, ...rest } = options;
+  const { loss, seed, steps, ...solver } = checked(optionsSchema, rest);
+  const written = problemOf(fleet, parameters);
+  const model = {
+    ...written,
+    ...(loss !== undefined &&
+      loss > HEAVY_LOSS && { timing: { timeout: NEVER_TICKS * written.tickMs, lease: NEVER_TICKS * written.tickMs } }),
+    solver: { ...written.solver, ...solver },
+  };
+
+  const simulation = new Simulation(model, { loss, seed, steps });
+  await runInSlices(
+    simulation,
+    () => simulation.tick(),
+    () => onProgress?.({ ticks: simulation.ticks, steps: simulation.steps }),
+    signal,
+  );
+  return solutionOf(model, simulation);
+}
+
+/** @internal What `solve` solves: the fleet with these values, and a site as it is at rest. */
+export function problemOf(fleet: Fleet, values: Readonly<Record<string, number>>): FleetModel {
+  const written = modelOf(fleet);
+  const parameters = [...written.parameters];
+  for (const [name, value] of Object.entries(values)) {
+    if (!Number.isFinite(value)) throw new InputError(`The parameter ${name} must be a finite number, not ${value}.`);
+    parameters[indexOfParameter(written, name)] = { name, value };
+  }
+  return written.site ? atRest({ ...written, parameters }, written.site) : { ...written, parameters };
+}
