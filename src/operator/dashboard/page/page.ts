@@ -3,6 +3,7 @@ import { agentGraph, agentTable } from './agents.ts';
 import { request } from './client.ts';
 import { add, byId, setText } from './dom.ts';
 import { settingsForm } from './form.ts';
+import type { Panel } from './panel.ts';
 import { circuitCharts, constraintList, variableTable } from './power.ts';
 
 const REFRESH_MS = 500;
@@ -12,9 +13,13 @@ const layout = await request<Layout>('api/layout');
 document.title = `${layout.name} - wattmesh`;
 byId('name').textContent = layout.name;
 settingsForm(layout);
-const parts = [layout.circuits.length > 0 ? circuitCharts : constraintList, variableTable, agentGraph, agentTable].map(
-  (part) => part(layout),
-);
+const panels: Panel[] = [
+  layout.circuits.length > 0 ? circuitCharts : constraintList,
+  variableTable,
+  agentGraph,
+  agentTable,
+];
+const shows = panels.map((panel) => panel(layout));
 
 function summarize({ agents, notes }: Update): void {
   const dispatching = Object.values(agents).filter(({ state }) => state === 'dispatching').length;
@@ -41,5 +46,5 @@ for (; ; await new Promise((resolve) => setTimeout(resolve, REFRESH_MS))) {
   const all = [...samples, ...update.samples];
   samples = all.filter(({ time }) => time > all[all.length - 1].time - HISTORY_S);
   summarize(update);
-  for (const show of parts) show({ ...update, samples });
+  for (const show of shows) show({ ...update, samples });
 }

@@ -1,9 +1,7 @@
-import type { Layout, Update } from '../api.ts';
+import type { Layout } from '../api.ts';
 import { Chart, type Curve } from './chart.ts';
 import { add, byId, formatted, setText } from './dom.ts';
-
-/** An update whose samples are all that the page has. */
-type Show = (update: Update) => void;
+import type { Show } from './panel.ts';
 
 export function circuitCharts({ circuits }: Layout): Show {
   const parts = circuits.map((name) => {
