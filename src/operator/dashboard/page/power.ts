@@ -1,4 +1,4 @@
-import type { Layout } from '../api.ts';
+import type { Layout, Update } from '../api.ts';
 import { Chart, type Curve } from './chart.ts';
 import { add, byId, formatted, setText } from './dom.ts';
 import type { Show } from './panel.ts';
