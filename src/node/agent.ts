@@ -116,7 +116,7 @@ export class Agent {
     if (stopped) dispatcher.withdraw();
     else if (dispatch) dispatcher.commit(dispatch);
     dispatcher.update(session.mayDispatch && !stopped, session.role.active, periods);
-    assert(dispatcher.state !== 'dispatching' || session.lease.valid, 'A commit has a lease.');
+    assert(dispatcher.state !== 'dispatching' || session.lease.valid, 'An agent dispatches only under a valid lease.');
     this.localPlant?.protect(dispatcher);
     membership.postOwnSetpoints(dispatcher.setpoints, session.role.active, session.lease.valid);
 

@@ -17,7 +17,7 @@ export interface SessionSettings {
   /** Differs from that of every other session of this agent. */
   readonly boot: number;
   readonly steps: number | undefined;
-  /** For a site: it, the agent's part of it, and its setpoints as they stand. */
+  /** The site, this agent's devices and meters, and their current setpoints. */
   readonly plant:
     | { readonly site: Site; readonly localPlant: LocalPlant; readonly setpoints: Float64Array }
     | undefined;
@@ -58,7 +58,7 @@ export class Session {
 
   /** Whether this agent may dispatch. */
   get mayDispatch(): boolean {
-    return this.lease.valid && !this.role.excluded;
+    return this.lease.valid && !this.role.relayOnly;
   }
 
   /** Returns a new dispatch, if there is one. */
@@ -70,7 +70,7 @@ export class Session {
     // While the root waits, so does everyone.
     const waits = this.isRoot && ((this.needsStandIns && !standIns.known) || control?.ready === false);
     if (!waits) solver.advance();
-    if (control === undefined) return !waits && solver.commits && !this.role.excluded ? solver.committed : undefined;
+    if (control === undefined) return !waits && solver.commits && !this.role.relayOnly ? solver.committed : undefined;
     control.advance(solver as Newton, this.mayDispatch);
     return control.planned ? control.commands : undefined;
   }

@@ -73,7 +73,7 @@ export class AgentLog {
       if (isLeased(view, circuit)) this.log(`The circuit "${name}" has a lease again.`, 'info');
       else this.log(`The circuit "${name}" has no lease: a meter is stale or out of reach, or its agents are.`);
     }
-    const minority = role.excluded && !view.site ? ' Without them it has no majority, and may not dispatch.' : '';
+    const minority = role.relayOnly && !view.site ? ' Without them it has no majority, and may not dispatch.' : '';
     if (missing.length > 0 && String(view.members) !== String(this.view.members))
       this.log(`It cannot reach ${listed}.${minority}`);
     if (missing.length === 0 && view.members.length > this.view.members.length)

@@ -36,7 +36,7 @@ export function reportOf(
       };
     }),
     group: session.view.members.length,
-    majority: !session.role.excluded,
+    majority: !session.role.relayOnly,
     linksDown: ids(membership.neighbours.filter(({ state }) => state === 'down')),
     twins: ids(membership.neighbours.filter(({ channel }) => channel.twins)),
     drops: DROP_REASONS.flatMap((reason, k): [string, number][] =>

@@ -42,7 +42,10 @@ test('a setpoint that is no number never reaches a device: the agent falls back,
 });
 
 test.each([
-  ['A commit has a lease.', () => plant(Session.prototype, 'mayDispatch', 'get').mockReturnValue(true)],
+  [
+    'An agent dispatches only under a valid lease.',
+    () => plant(Session.prototype, 'mayDispatch', 'get').mockReturnValue(true),
+  ],
   [
     'A grant is within its room.',
     () =>

@@ -6,14 +6,14 @@ export type Carrier = (frame: Uint8Array, subject: number) => void;
 
 const SUBJECTS = 256;
 
-/** The mailboxes between the tick and the real drivers, which allocate and so run between ticks. */
+/** The mailboxes between the tick and the real transports, which allocate and so run between ticks. */
 export class BufferedLink implements Link {
   private inbox = new Mailbox(0, 0);
   private outbox = new Mailbox(0, 0);
   private frame = new Uint8Array(0);
   private readonly carriers = new Map<number, Carrier>();
 
-  /** Each neighbour has one carrier. Its driver passes what arrives to `deliver`. */
+  /** Each neighbour has one carrier. Its transport passes what arrives to `deliver`. */
   attach(peer: number, carrier: Carrier): void {
     this.carriers.set(peer, carrier);
   }

@@ -23,6 +23,11 @@ export interface Equipment {
   readonly reversionMs: number;
 }
 
+/** Whether its positive power is drawn from its circuit. The model has the same rule, and neither may import the other. */
+export function consumes({ kind }: Equipment): boolean {
+  return kind === 'charger' || kind === 'load';
+}
+
 /**
  * Talks to one device or meter, between ticks. Its calls never overlap. One that fails rejects with an error whose
  * message is the cause that `status` shows, and is tried again later.

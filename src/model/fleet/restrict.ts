@@ -20,12 +20,12 @@ export function hasMajority(members: readonly number[], group: ReadonlyMap<numbe
 /** `graph` is over the group. */
 export function restrict(fleet: FleetModel, group: readonly number[], graph: Graph, excludeAll = false): Restriction {
   const memberIndexOf = new Map(group.map((agent, memberIndex) => [agent, memberIndex]));
-  const excluded = new Set(excludeAll ? group : []);
+  const relayOnly = new Set(excludeAll ? group : []);
   for (const { terms } of fleet.constraints) {
     const members = ownersOf(fleet.variables, mentioned('variable', terms));
-    if (!hasMajority(members, memberIndexOf)) for (const agent of members) excluded.add(agent);
+    if (!hasMajority(members, memberIndexOf)) for (const agent of members) relayOnly.add(agent);
   }
-  const active = group.flatMap((agent) => (excluded.has(agent) ? [] : fleet.agents[agent].variables));
+  const active = group.flatMap((agent) => (relayOnly.has(agent) ? [] : fleet.agents[agent].variables));
   const indexOf = new Map(active.map((whole, index) => [whole, index]));
   const renumbered = (whole: number): number => indexOf.get(whole) as number;
 
@@ -41,7 +41,7 @@ export function restrict(fleet: FleetModel, group: readonly number[], graph: Gra
 
   const agents = group.map((agent) => {
     const { id, variables, cost, curves } = fleet.agents[agent];
-    if (excluded.has(agent)) return { id, variables: [], cost: [], curves: [] };
+    if (relayOnly.has(agent)) return { id, variables: [], cost: [], curves: [] };
     const moved = curves.map((curve) => ({ ...curve, variable: renumbered(curve.variable) }));
     return { id, variables: variables.map(renumbered), cost: rewritten(cost), curves: moved };
   });

@@ -69,7 +69,7 @@ function rowScale(row: SmoothFunction, scales: Float64Array): number {
   const { slots, gradient, hessian, hessianRows, hessianColumns, magnitude } = row;
   const linear = gradient.reduce((sum, slope, k) => sum + Math.abs(slope) * scales[slots[k]], 0);
   const curved = hessian.reduce(
-    (sum, bend, k) => sum + Math.abs(bend) * scales[hessianRows[k]] * scales[hessianColumns[k]],
+    (sum, secondDerivative, k) => sum + Math.abs(secondDerivative) * scales[hessianRows[k]] * scales[hessianColumns[k]],
     0,
   );
   return positiveOr(Math.max(linear, curved / 2), positiveOr(magnitude, 1));
@@ -147,7 +147,9 @@ function breakSymmetry(
 ): void {
   term.evaluate(x, parameters);
   const flat = term.hessian.length > 0 && term.gradient.every((slope) => slope === 0);
-  const concave = term.hessian.some((bend, k) => bend < 0 && term.hessianRows[k] === term.hessianColumns[k]);
+  const concave = term.hessian.some(
+    (secondDerivative, k) => secondDerivative < 0 && term.hessianRows[k] === term.hessianColumns[k],
+  );
   if (!flat && !concave) return;
   for (const j of term.slots) {
     if (variables[j].start === undefined)

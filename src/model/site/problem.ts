@@ -55,7 +55,7 @@ export function siteProblem(
   staleMeters: readonly number[],
 ): SiteProblem {
   const memberIndexOf = new Map(group.map((agent, memberIndex) => [agent, memberIndex]));
-  const circuits = leasedCircuits(site, memberIndexOf, staleMeters);
+  const circuits = dispatchableCircuits(site, memberIndexOf, staleMeters);
   const mentionedBy = fleet.constraints.map(({ terms }) => mentioned('variable', terms));
   const outvoted = new Set(
     mentionedBy.filter((all) => !hasMajority(ownersOf(site.devices, all), memberIndexOf)).flat(),
@@ -141,20 +141,20 @@ export function siteProblem(
  * A circuit with a meter is leased to the group that has its fresh reading. One without needs a majority of its agents,
  * and the meters below it, which are all that it knows of its load. Either needs the lease of every circuit above it.
  */
-function leasedCircuits(
+function dispatchableCircuits(
   site: Site,
   memberIndexOf: ReadonlyMap<number, number>,
   staleMeters: readonly number[],
 ): number[] {
   const { circuits, devices } = site;
-  const granted = (circuit: number): boolean => {
+  const eligible = (circuit: number): boolean => {
     const { meter } = circuits[circuit];
     if (meter) return memberIndexOf.has(meter.agent) && !staleMeters.includes(circuit);
     const members = [...new Set(devices.filter((device) => feeds(site, device, circuit)).map(({ agent }) => agent))];
     const below = circuits.flatMap(({ path }, other) =>
       path.includes(circuit) ? (topmostMeter(site, other, circuit) ?? []) : [],
     );
-    return hasMajority(members, memberIndexOf) && below.every(granted);
+    return hasMajority(members, memberIndexOf) && below.every(eligible);
   };
-  return [...circuits.keys()].filter((circuit) => circuits[circuit].path.every(granted));
+  return [...circuits.keys()].filter((circuit) => circuits[circuit].path.every(eligible));
 }

@@ -5,6 +5,7 @@ import type { FleetFile } from '../fleet/schema.ts';
 import { suggest } from '../suggest.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import { NONE, SETTINGS } from './circuit-settings.ts';
+import { consumes } from './kinds.ts';
 import { type SiteFile, siteSchema, type WrittenDevice } from './schema.ts';
 import type { Circuit, Device, Site } from './site.ts';
 
@@ -124,7 +125,7 @@ function deviceOf(source: YamlSource, path: Path, written: WrittenDevice): Omit<
   if (minSoc >= maxSoc) source.report(path, `minSoc (${100 * minSoc} %) must be less than maxSoc (${100 * maxSoc} %).`);
   return {
     kind,
-    sign: kind === 'charger' || kind === 'load' ? 1 : -1,
+    sign: consumes(kind) ? 1 : -1,
     min,
     max: rating,
     rating: Math.max(rating, -min),

@@ -6,7 +6,7 @@ import { DRIFT_MARGIN } from './timing.ts';
 import type { Channel } from './wire/channel.ts';
 import { ChannelId } from './wire/transceiver.ts';
 
-/** An agent's time in ticks, and until when it has promised to join no lease that leaves anyone out. It outlasts views. */
+/** The agent's count of ticks, and when its last promise expires. It outlasts changes of view. */
 export class LeaseClock {
   now = -0;
   promisedUntil = -0;
@@ -22,13 +22,15 @@ const CALLS_PER_LEASE = 6;
 const FIRST_BINDING_CALL = 3;
 
 /**
- * The right to dispatch in one view, renewed by numbered roll calls down and up its tree.
+ * Proof that one view is intact, renewed by numbered roll calls down and up its tree.
  *
  * Call k + 2 proves that every member answered call k + 1, which the root made after this agent's answer to call k.
  * So the lease runs from that answer. Each member promised to wait longer than that before answering in a view that
  * leaves anyone out. Two majorities of a constraint share a member, so their leases cannot overlap.
+ * Whether the view is such a majority is for its `Role` to say.
  */
 export class Lease implements SweepRule {
+  // A roll call reuses the solver's rounds, with an empty system.
   readonly front = new Front(0, 0, { sides: 0, tallies: 0, notes: false, leastPivot: 0 });
   /** The number of the call, up to the first binding one. */
   readonly order = new Float64Array(1);
@@ -40,10 +42,10 @@ export class Lease implements SweepRule {
   private readonly rounds: SweepRounds;
   private notBefore = -0;
   private validUntil = Number.NEGATIVE_INFINITY;
-  private lastAnswer = Number.NEGATIVE_INFINITY;
-  private answerBefore = Number.NEGATIVE_INFINITY;
+  private lastAnswerAt = Number.NEGATIVE_INFINITY;
+  private previousAnswerAt = Number.NEGATIVE_INFINITY;
   private lastCall = -0;
-  private awaited = false;
+  private answerCounts = false;
 
   /** In a `whole` view nobody is left out who could still hold a lease, so old promises do not delay it. */
   constructor(
@@ -67,13 +69,13 @@ export class Lease implements SweepRule {
   }
 
   follow(missedOrders: boolean): void {
-    if (missedOrders) this.lastAnswer = this.answerBefore = Number.NEGATIVE_INFINITY;
-    this.validUntil = Math.max(this.validUntil, this.answerBefore + this.leaseTicks);
+    if (missedOrders) this.lastAnswerAt = this.previousAnswerAt = Number.NEGATIVE_INFINITY;
+    this.validUntil = Math.max(this.validUntil, this.previousAnswerAt + this.leaseTicks);
     assert(this.validUntil <= this.leaseClock.now + this.leaseTicks, 'A lease runs from an answer in the past.');
-    this.answerBefore = this.lastAnswer;
-    this.lastAnswer = Number.NEGATIVE_INFINITY;
-    // The first call that it hears may have been answered already, before a restart. The root then awaits nothing.
-    this.awaited = !missedOrders && this.order[0] > 1;
+    this.previousAnswerAt = this.lastAnswerAt;
+    this.lastAnswerAt = Number.NEGATIVE_INFINITY;
+    // After missed calls, the root may have moved on without this answer, so no lease may count from it.
+    this.answerCounts = !missedOrders && this.order[0] > 1;
   }
 
   work(): boolean {
@@ -82,7 +84,7 @@ export class Lease implements SweepRule {
       if (leaseClock.now < this.notBefore) return false;
       leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * this.leaseTicks;
     }
-    if (this.awaited) this.lastAnswer = leaseClock.now;
+    if (this.answerCounts) this.lastAnswerAt = leaseClock.now;
     return true;
   }
 

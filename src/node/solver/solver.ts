@@ -3,7 +3,7 @@ import type { Channel } from '../mesh/wire/channel.ts';
 
 export type Outcome = 'solving' | 'optimal' | 'infeasible' | 'stopped';
 
-/** Why a solve ended without a result. */
+/** Why a solve ended as `stopped`. */
 export const STOP_REASONS = [
   'steps',
   'stalled',

@@ -1,7 +1,7 @@
 import { encodeNumber } from '../../hal/drivers/modbus/numbers.ts';
 import { Block } from '../../hal/drivers/sunspec/device.ts';
 import { COMMON, END_OF_MODELS, MARKER, MODELS, type Point } from '../../hal/drivers/sunspec/models.ts';
-import type { Equipment } from '../../hal/ports/driver.ts';
+import { consumes, type Equipment } from '../../hal/ports/driver.ts';
 import type { ServedUnit } from './modbus-server.ts';
 
 const BASE = 40_000;
@@ -46,7 +46,7 @@ export class SunSpecEmulator implements ServedUnit {
 
   constructor(private readonly equipment: Equipment) {
     const { kind, name, min, max } = equipment;
-    this.direction = kind === 'charger' || kind === 'load' ? -1 : 1;
+    this.direction = consumes(equipment) ? -1 : 1;
     const ids: Served[] =
       kind === 'meter' ? [1, 203] : [1, 701, 702, 704, ...(kind === 'battery' ? [713 as const] : [])];
     for (const id of ids) this.append(id);

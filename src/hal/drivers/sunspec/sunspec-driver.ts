@@ -1,4 +1,4 @@
-import type { DeviceReading, Driver, Equipment } from '../../ports/driver.ts';
+import { consumes, type DeviceReading, type Driver, type Equipment } from '../../ports/driver.ts';
 import { Asleep, causeOf, TimeoutError, Unsent } from '../errors.ts';
 import type { Unit } from '../modbus/bus.ts';
 import { Commander } from './commander.ts';
@@ -46,7 +46,7 @@ export class SunSpecDriver implements Driver {
     private readonly settings: SunSpecSettings,
     private readonly equipment: Equipment,
   ) {
-    this.direction = equipment.kind === 'charger' || equipment.kind === 'load' ? -1 : 1;
+    this.direction = consumes(equipment) ? -1 : 1;
   }
 
   async read(): Promise<DeviceReading> {

@@ -73,10 +73,7 @@ export class Membership {
     }
   }
 
-  /**
-   * Says where the variables stand that this agent may not dispatch, so that others can count them. Under a lease, it
-   * takes back whatever was said of the rest while it was away.
-   */
+  /** Gossips the setpoints that this agent may not dispatch. Under a lease, it marks its other variables present again. */
   postOwnSetpoints(setpoints: Float64Array, active: readonly boolean[], leased: boolean): void {
     for (let k = 0; k < this.variables.length; k++) {
       if (active[k] && (!leased || this.gossip.facts.size === 0)) continue;

@@ -12,8 +12,9 @@ interface Wait {
   /** Until it has surely fallen back, or reverted by itself. */
   readonly releaseTicks: number;
   known: boolean;
-  /** How long this agent has held a lease since the fact of this version. */
+  /** Of the last fact about it. */
   version: number;
+  /** Ticks under a lease since that fact changed. */
   leasedTicks: number;
 }
 

@@ -15,9 +15,10 @@ import { identityOf } from '../wire/identity.ts';
 export interface Role {
   readonly rollCall: SweepSetup;
   readonly solver: NewtonSetup | PenaltySetup;
-  /** Which of its variables the view may dispatch, and whether it has some and may dispatch none. */
+  /** Which of its variables the view may dispatch. */
   readonly active: readonly boolean[];
-  readonly excluded: boolean;
+  /** It has variables, and none is active. */
+  readonly relayOnly: boolean;
 }
 
 /** A group of agents that can reach each other, and how they work together. */
@@ -104,7 +105,7 @@ export class ViewBuilder {
         rollCall: rollCalls[memberIndex],
         solver: solvers[memberIndex],
         active: own,
-        excluded: own.length > 0 && !own.includes(true),
+        relayOnly: own.length > 0 && !own.includes(true),
       };
     };
     // Newton needs no links but the tree's, so it stands in while the penalty method lacks one to relay over.

@@ -41,7 +41,7 @@ export const Order = {
   flags: 1,
   /** The barrier's target t for every distance x multiplier. */
   target: 2,
-  /** `fullStep`: the margin to leave. `step`: the share to take. `stopped`: why. Other results: the price factor. */
+  /** `fullStep`: the margin to leave. `step`: the share to take. `stopped`: why. Otherwise: the price factor. */
   argument: 3,
   dualLength: 4,
   /** What it costs to miss a constraint by its own scale. */

@@ -24,7 +24,7 @@ const FULL_STEP_MARGIN = 0.05;
 
 /** Missing a constraint by its own scale costs this many times the problem's size. */
 const PENALTY = 1e6;
-/** As shares of the penalty: the cost at which slacks count as costly, and the first target of the attempt after that. */
+/** As shares of the penalty: the slacks' cost that calls for an elastic restart, and that restart's first target. */
 const COSTLY_SLACKS = 1e-4;
 const ELASTIC_TARGET = 0.01;
 const PENALTY_RAISE = 1e3;
