@@ -15,6 +15,14 @@ export class Random {
     this.value = ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
   }
 
+  /** Box and Muller's normal deviate. It lands in `value` too. */
+  drawNormal(): void {
+    this.draw();
+    const radius = Math.sqrt(-2 * Math.log(1 - this.value));
+    this.draw();
+    this.value = radius * Math.cos(2 * Math.PI * this.value);
+  }
+
   /** Far enough apart that the round numbers of two boots do not meet. */
   bootNumber(): number {
     return 1 + 2 ** 48 * this.next();

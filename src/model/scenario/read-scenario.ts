@@ -10,6 +10,7 @@ import {
   type Action,
   type Expectation,
   type Input,
+  PLANT_FAULTS,
   SCORES,
   type Scenario,
   type ScenarioEvent,
@@ -42,6 +43,9 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
   const events: ScenarioEvent[] = [];
   for (const [k, event] of written.events.entries()) events.push(await reader.event(['events', k], event));
   const expectations = written.expect.map((expectation, k) => reader.expectation(['expect', k], expectation));
+  const deviceNames = fleet.site.devices.map(({ name }) => name);
+  for (const name of Object.keys(written.plant.devices))
+    reader.indexIn(deviceNames, name, ['plant', 'devices', name], 'device');
   source.throwIfFaulty(reader.seriesFaults);
   const { duration, seed, network, plant } = written;
   return {
@@ -110,31 +114,24 @@ class Reader {
       if (agents) actions.push({ kind, agents });
     }
     const { circuits, devices } = this.fleet.site;
-    for (const kind of ['silence', 'stick', 'restore'] as const) {
-      const meters =
-        kind === 'stick'
-          ? []
-          : circuits.flatMap(({ name, meter }, index) =>
-              meter ? { name: `${name}.meter`, part: 'meter' as const, index } : [],
-            );
-      const parts = [...meters, ...devices.map(({ name }, index) => ({ name, part: 'device' as const, index }))];
+    const partNames = {
+      meter: circuits.map(({ name, meter }) => meter && `${name}.meter`),
+      device: devices.map(({ name }) => name),
+    };
+    for (const kind of Object.keys(PLANT_FAULTS) as (keyof typeof PLANT_FAULTS)[]) {
+      const parts = PLANT_FAULTS[kind].flatMap((part) =>
+        partNames[part].flatMap((name, index) => (name === undefined ? [] : { name, part, index })),
+      );
+      const known = parts.map(({ name }) => name);
       for (const name of named[kind] ?? []) {
-        const found =
-          parts[
-            this.indexIn(
-              parts.map((part) => part.name),
-              name,
-              [...path, kind],
-              kind === 'stick' ? 'device' : 'meter or device',
-            )
-          ];
+        const found = parts[this.indexIn(known, name, [...path, kind], PLANT_FAULTS[kind].join(' or '))];
         if (found) actions.push({ kind, part: found.part, index: found.index });
       }
     }
     if (Object.keys(written).length === 1)
       this.source.report(
         path,
-        'It does nothing. Add set, crash, restart, isolate, heal, silence, stick, restore or network.',
+        'It does nothing. Add set, crash, restart, isolate, heal, silence, stick, freeze, reverse, spike, restore or network.',
       );
     const label = [
       ...Object.entries(set).map(([name, input]) => `${name} = ${typeof input === 'string' ? input : input.csv}`),
@@ -233,7 +230,7 @@ class Reader {
     return value ?? 0;
   }
 
-  private indexIn(list: readonly string[], name: string, path: Path, kind: string): number {
+  indexIn(list: readonly string[], name: string, path: Path, kind: string): number {
     if (!list.includes(name)) this.source.reportAlone(path, `"${name}" is no ${kind}. ${suggest(name, list)}`);
     return list.indexOf(name);
   }

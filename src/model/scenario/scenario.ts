@@ -15,11 +15,21 @@ export interface Input {
   readonly series: Series;
 }
 
+/** What an event can do to the plant, and to which of its parts. */
+export const PLANT_FAULTS = {
+  silence: ['meter', 'device'],
+  stick: ['device'],
+  freeze: ['meter'],
+  reverse: ['meter'],
+  spike: ['meter'],
+  restore: ['meter', 'device'],
+} as const;
+
 export type Action =
   | { readonly kind: 'set'; readonly input: Input }
   | { readonly kind: 'crash' | 'restart' | 'isolate'; readonly agents: readonly number[] }
   | { readonly kind: 'heal' }
-  | { readonly kind: 'silence' | 'stick' | 'restore'; readonly part: 'meter' | 'device'; readonly index: number }
+  | { readonly kind: keyof typeof PLANT_FAULTS; readonly part: 'meter' | 'device'; readonly index: number }
   | { readonly kind: 'network'; readonly settings: NetworkSettings };
 
 export interface ScenarioEvent {

@@ -43,6 +43,9 @@ const event = mapping({
   heal: z.literal(true).optional(),
   silence: names.optional(),
   stick: names.optional(),
+  freeze: names.optional(),
+  reverse: names.optional(),
+  spike: names.optional(),
   restore: names.optional(),
   network: network.optional(),
 });
@@ -59,15 +62,32 @@ const expectation = mapping({
   grace: time.default(0),
 });
 
+const delay = quantity('duration', [(ms) => ms >= 0 && ms <= 60_000, 'at most 1 min']);
+const noise = quantity('share', UP_TO_ALL).default(0);
+
 const plant = mapping({
   lag: time.default(500),
-  deadTime: quantity('duration', [(ms) => ms >= 0 && ms <= 60_000, 'at most 1 min']).default(0),
+  deadTime: delay.default(0),
   meterPeriod: period.default(200),
-  meterNoise: quantity('share', UP_TO_ALL).default(0),
+  meterNoise: noise,
+  /** How old a meter's reading is when it arrives. The agents are not told. */
+  meterDelay: delay.default(0),
+  /** A meter rounds to multiples of this. */
+  meterResolution: quantity('power', NOT_NEGATIVE).default(0),
+  /** Whether a meter sends a reading only if it differs from the last. */
+  meterOnChange: z.boolean().default(false),
   /** How often a device is read. If left out: its driver's period, or without a driver all the time. */
   devicePeriod: period.optional(),
+  deviceNoise: noise,
   /** Each device's own, from the fleet file, if left out. */
   reversion: period.optional(),
+  /** By name, the devices that differ from the rest. */
+  devices: orEmpty(
+    z.record(
+      z.string(),
+      mapping({ lag: time.optional(), deadTime: delay.optional(), devicePeriod: period.optional() }),
+    ),
+  ),
 });
 
 export const DEFAULT_PLANT = plant.parse({});

@@ -75,3 +75,8 @@ export function topmostMeter({ circuits }: Site, from: number, to: number): numb
   const { path } = circuits[from];
   return path.slice(0, path.indexOf(to)).findLast((circuit) => circuits[circuit].meter);
 }
+
+/** How often a driver asks for a value that may not have been refreshed; 0 if each reading is sent when it is new. */
+export function pollPeriodOf(driver: DriverSpec | undefined): number {
+  return driver && driver.type !== 'mqtt' ? driver.period : 0;
+}

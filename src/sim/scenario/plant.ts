@@ -1,97 +1,10 @@
 import { READING_FIELDS, Reading, type Sensors } from '../../hal/ports/sensors.ts';
 import type { Action } from '../../model/scenario/scenario.ts';
 import type { PlantSettings } from '../../model/scenario/schema.ts';
-import { type Device, metersOf, type Site } from '../../model/site/site.ts';
+import { metersOf, pollPeriodOf, type Site } from '../../model/site/site.ts';
 import type { Random } from '../random.ts';
-
-const HOUR_MS = 3_600_000;
-const DEFAULT_SOC = 0.5;
-
-/** One piece of equipment. It obeys its setpoint as far as its nature allows, late and with a lag. */
-export class PlantDevice {
-  power = -0;
-  soc = DEFAULT_SOC;
-  /** The sun that a PV has, or the most that a car or a load takes. A charger with none has no car. */
-  available = Number.POSITIVE_INFINITY;
-  /** The setpoint that it goes by: the last that it heard, or its fallback once it has reverted. */
-  setpoint = -0;
-  /** It ignores setpoints; or it neither hears nor answers. */
-  stuck = false;
-  silent = false;
-  /** The time since it last heard from its agent. */
-  unheardMs = -0;
-  /** Its power when it was last read, and how long ago that was. */
-  reading = -0;
-  readingAgeMs = -0;
-  readDueInMs = -0;
-  readonly readPeriodMs: number;
-  /** Setpoints on their way through the dead time. */
-  private readonly pipe: Float64Array;
-  private next = 0;
-
-  constructor(
-    readonly device: Device,
-    private readonly settings: PlantSettings,
-    private readonly stepMs: number,
-  ) {
-    this.setpoint = device.fallback;
-    this.readPeriodMs = settings.devicePeriod ?? device.driver?.period ?? 0;
-    this.pipe = new Float64Array(1 + Math.round(settings.deadTime / stepMs)).fill(device.fallback);
-  }
-
-  get connected(): boolean {
-    return this.device.kind !== 'charger' || this.available > 0;
-  }
-
-  hear(setpoints: Float64Array, k: number): void {
-    if (this.silent) return;
-    this.setpoint = setpoints[k];
-    this.unheardMs = 0;
-  }
-
-  step(): void {
-    this.move();
-    this.readingAgeMs += this.stepMs;
-    this.readDueInMs -= this.stepMs;
-    if (this.readDueInMs > 0) return;
-    this.readDueInMs = Math.max(0, this.readDueInMs + this.readPeriodMs);
-    this.reading = this.power;
-    this.readingAgeMs = 0;
-  }
-
-  private move(): void {
-    const { device, settings, pipe, stepMs } = this;
-    this.unheardMs += stepMs;
-    if (this.unheardMs > (settings.reversion === undefined ? device.reversionMs : settings.reversion))
-      this.setpoint = device.fallback;
-    pipe[this.next] = this.setpoint;
-    this.next = (this.next + 1) % pipe.length;
-    const told = pipe[this.next] < device.minPower && device.minPower > 0 ? 0 : pipe[this.next];
-    const before = this.power;
-    if (!this.stuck)
-      this.power += (Math.min(told, this.available) - this.power) * (1 - Math.exp(-stepMs / settings.lag));
-    this.power = Math.min(this.power, Math.max(0, this.available));
-    if (!device.storage) return;
-    // The efficiency is that of the round trip, and each way takes its root.
-    const { capacity, efficiency } = device.storage;
-    const mean = (before + this.power) / 2;
-    const drawn = mean > 0 ? mean / Math.sqrt(efficiency) : mean * Math.sqrt(efficiency);
-    this.soc = Math.min(1, Math.max(0, this.soc - (drawn * stepMs) / HOUR_MS / capacity));
-    if ((this.soc === 0 && this.power > 0) || (this.soc === 1 && this.power < 0)) this.power = 0;
-  }
-}
-
-class PlantMeter {
-  reading = -0;
-  ageMs = Number.POSITIVE_INFINITY;
-  silent = false;
-  dueInMs = -0;
-  /** A driver that polls it sees this, and takes it for new. Without one the period is 0. */
-  polled = -0;
-  polledAgeMs = Number.POSITIVE_INFINITY;
-
-  constructor(readonly pollPeriodMs: number) {}
-}
+import { PlantDevice } from './plant-device.ts';
+import { PlantMeter } from './plant-meter.ts';
 
 /** A site's physics, in fixed steps. Agents see it only as their drivers would. */
 export class Plant {
@@ -103,15 +16,13 @@ export class Plant {
 
   constructor(
     readonly site: Site,
-    private readonly settings: PlantSettings,
-    private readonly stepMs: number,
-    private readonly random: Random,
+    settings: PlantSettings,
+    stepMs: number,
+    random: Random,
   ) {
-    this.devices = site.devices.map((device) => new PlantDevice(device, settings, stepMs));
-    this.meters = site.circuits.map(({ meter }) =>
-      Object.assign(new PlantMeter(meter?.driver && meter.driver.type !== 'mqtt' ? meter.driver.period : 0), {
-        dueInMs: settings.meterPeriod * random.next(),
-      }),
+    this.devices = site.devices.map((device) => new PlantDevice(device, settings, stepMs, random));
+    this.meters = site.circuits.map(
+      ({ meter }) => new PlantMeter(pollPeriodOf(meter?.driver), settings, stepMs, random),
     );
     for (const one of this.devices) if (one.readPeriodMs > 0) one.readDueInMs = one.readPeriodMs * random.next();
     this.loads = new Float64Array(site.circuits.length);
@@ -119,38 +30,15 @@ export class Plant {
   }
 
   step(): void {
-    const { devices, meters, powers, settings, random } = this;
+    const { devices, meters } = this;
     for (let d = 0; d < devices.length; d++) devices[d].step();
     this.findPowers();
-    for (let c = 0; c < meters.length; c++) {
-      const meter = meters[c];
-      meter.ageMs += this.stepMs;
-      meter.polledAgeMs += this.stepMs;
-      if (
-        meter.polledAgeMs >= meter.pollPeriodMs &&
-        !meter.silent &&
-        meter.ageMs <= settings.meterPeriod + this.stepMs
-      ) {
-        meter.polled = meter.reading;
-        meter.polledAgeMs = 0;
-      }
-      meter.dueInMs -= this.stepMs;
-      if (meter.dueInMs > 0) continue;
-      meter.dueInMs = Math.max(0, meter.dueInMs + settings.meterPeriod);
-      if (meter.silent) continue;
-      // Box and Muller's normal deviate.
-      random.draw();
-      const radius = Math.sqrt(-2 * Math.log(1 - random.value));
-      random.draw();
-      meter.reading = powers[c] * (1 + settings.meterNoise * radius * Math.cos(2 * Math.PI * random.value));
-      meter.ageMs = 0;
-    }
+    for (let c = 0; c < meters.length; c++) if (this.site.circuits[c].meter) meters[c].step(this.powers, c);
   }
 
   disturb({ kind, part, index }: Extract<Action, { part: string }>): void {
-    const silent = kind === 'silence';
-    if (part === 'meter') this.meters[index].silent = silent;
-    else Object.assign(this.devices[index], { silent, stuck: kind === 'stick' });
+    if (part === 'meter') this.meters[index].fail(kind);
+    else Object.assign(this.devices[index], { silent: kind === 'silence', stuck: kind === 'stick' });
   }
 
   findPowers(): void {

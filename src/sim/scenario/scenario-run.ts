@@ -4,7 +4,8 @@ import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import { Random } from '../random.ts';
 import { Simulation } from '../simulation.ts';
 import { InputPlayer } from './inputs.ts';
-import { Plant, type PlantDevice } from './plant.ts';
+import { Plant } from './plant.ts';
+import type { PlantDevice } from './plant-device.ts';
 import { Trace } from './trace.ts';
 
 /** A limit or a target that the fleet said it could not meet, and by how much at worst. */

@@ -1,0 +1,89 @@
+import type { PlantSettings } from '../../model/scenario/schema.ts';
+import type { Device } from '../../model/site/site.ts';
+import type { Random } from '../random.ts';
+
+const HOUR_MS = 3_600_000;
+const DEFAULT_SOC = 0.5;
+
+/** One piece of equipment. It obeys its setpoint as far as its nature allows, late and with a lag. */
+export class PlantDevice {
+  power = -0;
+  soc = DEFAULT_SOC;
+  /** The sun that a PV has, or the most that a car or a load takes. A charger with none has no car. */
+  available = Number.POSITIVE_INFINITY;
+  /** The setpoint that it goes by: the last that it heard, or its fallback once it has reverted. */
+  setpoint = -0;
+  /** It ignores setpoints; or it neither hears nor answers. */
+  stuck = false;
+  silent = false;
+  /** The time since it last heard from its agent. */
+  unheardMs = -0;
+  /** Its power when it was last read, and how long ago that was. */
+  reading = -0;
+  readingAgeMs = -0;
+  readDueInMs = -0;
+  readonly readPeriodMs: number;
+  /** Setpoints on their way through the dead time. */
+  private readonly pipe: Float64Array;
+  private next = 0;
+  private readonly settings: PlantSettings;
+  /** The share of the way to its setpoint that it covers in a step. */
+  private readonly closedPerStep: number = -0;
+
+  constructor(
+    readonly device: Device,
+    common: PlantSettings,
+    private readonly stepMs: number,
+    private readonly random: Random,
+  ) {
+    const settings = { ...common, ...(Object.hasOwn(common.devices, device.name) && common.devices[device.name]) };
+    this.settings = settings;
+    this.closedPerStep = 1 - Math.exp(-stepMs / settings.lag);
+    this.setpoint = device.fallback;
+    this.readPeriodMs = settings.devicePeriod ?? device.driver?.period ?? 0;
+    this.pipe = new Float64Array(1 + Math.round(settings.deadTime / stepMs)).fill(device.fallback);
+  }
+
+  get connected(): boolean {
+    return this.device.kind !== 'charger' || this.available > 0;
+  }
+
+  hear(setpoints: Float64Array, k: number): void {
+    if (this.silent) return;
+    this.setpoint = setpoints[k];
+    this.unheardMs = 0;
+  }
+
+  step(): void {
+    this.move();
+    this.readingAgeMs += this.stepMs;
+    this.readDueInMs -= this.stepMs;
+    if (this.readDueInMs > 0) return;
+    this.readDueInMs = Math.max(0, this.readDueInMs + this.readPeriodMs);
+    this.reading = this.power;
+    this.readingAgeMs = 0;
+    if (this.settings.deviceNoise === 0) return;
+    this.random.drawNormal();
+    this.reading *= 1 + this.settings.deviceNoise * this.random.value;
+  }
+
+  private move(): void {
+    const { device, settings, pipe, stepMs } = this;
+    this.unheardMs += stepMs;
+    if (this.unheardMs > (settings.reversion === undefined ? device.reversionMs : settings.reversion))
+      this.setpoint = device.fallback;
+    pipe[this.next] = this.setpoint;
+    this.next = (this.next + 1) % pipe.length;
+    const told = pipe[this.next] < device.minPower && device.minPower > 0 ? 0 : pipe[this.next];
+    const before = this.power;
+    if (!this.stuck) this.power += (Math.min(told, this.available) - this.power) * this.closedPerStep;
+    this.power = Math.min(this.power, Math.max(0, this.available));
+    if (!device.storage) return;
+    // The efficiency is that of the round trip, and each way takes its root.
+    const { capacity, efficiency } = device.storage;
+    const mean = (before + this.power) / 2;
+    const drawn = mean > 0 ? mean / Math.sqrt(efficiency) : mean * Math.sqrt(efficiency);
+    this.soc = Math.min(1, Math.max(0, this.soc - (drawn * stepMs) / HOUR_MS / capacity));
+    if ((this.soc === 0 && this.power > 0) || (this.soc === 1 && this.power < 0)) this.power = 0;
+  }
+}

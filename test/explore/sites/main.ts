@@ -1,0 +1,42 @@
+// npm run explore:sites -- FIRST [LAST]: runs those seeds of the site explorer. A single seed prints its files.
+import { readFileSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { runScenario } from '../../../src/index.ts';
+import { drawWorld } from './draw.ts';
+import { writeWorld } from './files.ts';
+import { Oracle } from './oracle.ts';
+
+const [first = 1, last = first] = process.argv.slice(2).map(Number);
+const folder = process.env.WATTMESH_EXPLORED ?? 'node_modules/.cache/explored';
+const totals = { failed: 0, phases: 0, compared: 0, alarms: 0 };
+
+async function breachOf(world, path) {
+  const result = await runScenario(path);
+  const oracle = new Oracle(world, result);
+  const breach = oracle.breach();
+  totals.phases += world.phases.length;
+  totals.compared += oracle.compared;
+  totals.alarms += oracle.faults.length;
+  return breach;
+}
+
+for (let seed = first; seed <= last; seed++) {
+  const world = drawWorld(seed);
+  const directory = join(folder, `seed-${seed}`);
+  const path = writeWorld(directory, world);
+  const breach = await breachOf(world, path).catch((error) => ({ text: error.stack }));
+  if (breach) {
+    totals.failed++;
+    writeWorld(directory, world, breach);
+    console.log(`Seed ${seed}. ${breach.text} Replay it with: npx wattmesh sim ${path} --report report.html`);
+  }
+  if (first === last) {
+    for (const file of [join(dirname(path), 'site.yaml'), path])
+      console.log(`# ${file}\n${readFileSync(file, 'utf8')}`);
+  } else if (!breach) rmSync(directory, { recursive: true });
+}
+console.log(
+  `${totals.compared} of ${totals.phases} phases were compared with the optimum. ${totals.alarms} meter faults were found.`,
+);
+console.log(`${last - first + 1 - totals.failed} passed, ${totals.failed} failed`);
+process.exitCode = totals.failed > 0 ? 1 : 0;

@@ -1,0 +1,38 @@
+// A site at rest, as a linear program for HiGHS. It shares nothing with the agents' problem.
+import loadHighs from 'highs';
+
+const highs = await loadHighs();
+/** Per kW: limits come before the target, and the target before any cost. */
+const WEIGHT = { excess: 1e5, miss: 100 };
+const FAR = 1e5;
+
+/**
+ * `rows` are { name, weights, load, least, most, target, importPrice, exportPrice }, and `ranges` and `costs` are by
+ * device. Returns each device's power, the cost, and the kW by which the rows cannot be kept.
+ */
+export function optimumOf(rows, ranges, costs) {
+  const terms = (pairs) =>
+    pairs.map(([name, weight]) => `${weight < 0 ? '-' : '+'} ${Math.abs(weight)} ${name}`).join(' ');
+  const objective = Object.entries(costs);
+  const constraints = rows.flatMap(({ name, weights, load, least, most, target, importPrice = 0, exportPrice = 0 }) => {
+    const flow = terms(Object.entries(weights));
+    const [above, below] = target === undefined ? [importPrice, -exportPrice] : [WEIGHT.miss, WEIGHT.miss];
+    objective.push([`${name}_above`, above], [`${name}_below`, below], [`${name}_excess`, WEIGHT.excess]);
+    return [
+      `${flow} - ${name}_above + ${name}_below = ${(target ?? 0) - load}`,
+      `${flow} - ${name}_excess <= ${Math.min(FAR, most) - load}`,
+      `${flow} + ${name}_excess >= ${Math.max(-FAR, least) - load}`,
+    ];
+  });
+  const bounds = Object.entries(ranges).map(
+    ([name, [least, most]]) => `${least.toFixed(6)} <= ${name} <= ${most.toFixed(6)}`,
+  );
+  const program = ['Minimize', terms(objective), 'Subject To', ...constraints, 'Bounds', ...bounds, 'End'].join('\n');
+  const { Status, Columns, ObjectiveValue } = highs.solve(program);
+  if (Status !== 'Optimal') throw new Error(`HiGHS says ${Status} of\n${program}`);
+  return {
+    powers: Object.fromEntries(Object.keys(ranges).map((name) => [name, Columns[name].Primal])),
+    cost: ObjectiveValue,
+    excess: rows.reduce((sum, { name }) => sum + Columns[`${name}_excess`].Primal, 0),
+  };
+}
