@@ -67,12 +67,15 @@ export class Agent {
       [...this.membership.channels, ...this.parameters.channels],
       link,
     );
-    this.localPlant =
-      fleet.site && new LocalPlant(fleet.site, index, fleet.agents[index].variables, fleet.tickMs, sensors);
-    // A site's setpoints never stand still, and its meters see an absent device better than its neighbours can.
-    this.shareTicks = fleet.site ? timing.restTicks : 0;
+    const { site } = fleet;
+    this.localPlant = site && new LocalPlant(fleet, site, index, sensors);
+    // A site's setpoints never stand still. Where meters see every device, the others need them only roughly.
+    const isMetered = site?.circuits.every(({ meter }) => meter) && fleet.constraints.length === 0;
+    this.shareTicks = isMetered ? timing.restTicks : 0;
     this.leaseClock = new LeaseClock(timing.leaseTicks);
     this.sessionBoot = boot;
+    // A session's first census needs the readings.
+    this.sense();
     this.session = this.enterView(undefined);
   }
 
@@ -127,9 +130,8 @@ export class Agent {
   private sense(): void {
     const { localPlant } = this;
     if (localPlant === undefined) return;
-    localPlant.sense();
-    for (let k = 0; k < localPlant.meters.length; k++)
-      this.membership.reportMeter(localPlant.meters[k].circuit, localPlant.meters[k].stale);
+    localPlant.sense(this.dispatcher.setpoints, this.parameters.values);
+    for (let k = 0; k < localPlant.meters.length; k++) this.membership.reportMeter(localPlant.meters[k]);
   }
 
   private write(): void {
@@ -154,6 +156,9 @@ export class Agent {
     const settings = { timing: viewBuilder.timing, leaseClock, boot: this.sessionBoot, steps, plant };
     const session = new Session(view, view.roles.get(this.index) as Role, standIns, settings);
     this.dispatcher.withdraw();
+    // Setpoints that came from a lying meter are not worth holding.
+    if (site?.circuits.some((_, circuit) => membership.faultOfMeter(circuit) !== 0))
+      this.dispatcher.endHold(session.role.active);
     this.wire.join(session.wiring);
     for (const neighbour of membership.neighbours)
       neighbour.rollCall = session.lease.channels.find(({ peer }) => view.members[peer] === neighbour.peer);

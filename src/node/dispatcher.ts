@@ -61,6 +61,12 @@ export class Dispatcher {
       this.state = heldTicks[active.length] > holdTicks ? 'fallback' : 'holding';
   }
 
+  /** Has the variables that are not `active` fall back at the next update. */
+  endHold(active: readonly boolean[]): void {
+    for (let v = 0; v < active.length; v++) if (!active[v]) this.heldTicks[v] = this.holdTicks;
+    if (active.length > 0 && !active.includes(true)) this.heldTicks[active.length] = this.holdTicks;
+  }
+
   /** Brings a setpoint within what its device can bear now. */
   confine(v: number, limits: { readonly least: number; readonly most: number }): void {
     const value = Math.min(limits.most, Math.max(limits.least, this.setpoints[v]));

@@ -30,7 +30,8 @@ export class Session {
   readonly control: SiteControl | undefined;
   readonly wiring: ChannelGroup;
   private readonly isRoot: boolean;
-  /** A circuit can allow for a device that may be anywhere. A written constraint cannot. */
+  private readonly leaseTicks: number;
+  /** A row of a site allows for an absent device of unknown power. No other constraint does. */
   private readonly needsStandIns: boolean;
 
   constructor(
@@ -41,8 +42,9 @@ export class Session {
   ) {
     const setup = plant && view.site && { site: plant.site, problem: view.site, tree: role.rollCall };
     this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
-    this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.circuits.length;
+    this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.rows.length;
     const request = new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
+    this.leaseTicks = timing.leaseTicks;
     this.isRoot = role.rollCall.parent < 0;
     this.lease = new Lease(role.rollCall, leaseClock, timing.leaseTicks, view.whole, boot);
     this.solver =
@@ -56,9 +58,14 @@ export class Session {
     };
   }
 
+  /** Whether site control has gone without a census for as long as a lease lasts. */
+  get isStalled(): boolean {
+    return this.control !== undefined && this.control.ticksSinceCensus > this.leaseTicks;
+  }
+
   /** Whether this agent may dispatch. */
   get mayDispatch(): boolean {
-    return this.lease.valid && !this.role.relayOnly;
+    return this.lease.valid && !this.role.relayOnly && !this.isStalled;
   }
 
   /** Returns a new dispatch, if there is one. */
@@ -72,7 +79,7 @@ export class Session {
     if (!waits) solver.advance();
     if (control === undefined) return !waits && solver.commits && !this.role.relayOnly ? solver.committed : undefined;
     control.advance(solver as Newton, this.mayDispatch);
-    return control.planned ? control.commands : undefined;
+    return control.hasOptimum ? control.commands : undefined;
   }
 
   /** The prices and shortfalls that this agent owns. It allocates. */

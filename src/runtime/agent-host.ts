@@ -7,6 +7,7 @@ import type { ViewBuilder } from '../node/mesh/membership/views.ts';
 import { type AgentReport, MessageCodec, type Request, type Setting } from '../node/mesh/messages/codec.ts';
 import { type FleetStatus, statusOf } from '../node/mesh/messages/status.ts';
 import type { Mac } from '../node/mesh/wire/mac.ts';
+import { meterNewsOf } from '../node/meter-news.ts';
 import { AgentLog } from './agent-log.ts';
 import { reportOf } from './agent-report.ts';
 import { describeBrokenRule } from './cause.ts';
@@ -193,6 +194,8 @@ export class AgentHost {
     const { saved, field } = this.settings;
     const unread = this.readings.stale().map((name): [string, string] => [name, 'It has no fresh reading.']);
     const own = reportOf(this.fleet, this.agent, saved);
+    const meters = meterNewsOf(this.fleet.site, this.agent);
+    const lying = meters.flatMap(({ name, fault }): [string, string][] => (fault ? [[name, fault]] : []));
     const { noise } = this.connections;
     return {
       ...own,
@@ -200,7 +203,8 @@ export class AgentHost {
       boot: this.boot,
       revision: this.codec.revision,
       readings: this.readings.latest(),
-      faults: [...new Map([...unread, ...(field?.faults() ?? [])])],
+      faults: [...new Map([...lying, ...unread, ...(field?.faults() ?? [])])],
+      spikes: meters.flatMap(({ name, spikes }): [string, number][] => (spikes > 0 ? [[name, spikes]] : [])),
       drops: noise > 0 ? [...own.drops, ['noise', noise]] : own.drops,
       overruns: this.clock.overruns,
       lateness: this.clock.lateness,

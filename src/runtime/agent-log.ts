@@ -3,8 +3,9 @@ import type { FleetModel } from '../model/fleet/fleet.ts';
 import { formatNumber } from '../model/format.ts';
 import type { Agent } from '../node/agent.ts';
 import type { View } from '../node/mesh/membership/views.ts';
-import { describeMiss, describeStop, describeTwins } from '../node/mesh/messages/wording.ts';
+import { describeMiss, describeSpikes, describeStop, describeTwins } from '../node/mesh/messages/wording.ts';
 import { Drop } from '../node/mesh/wire/frame.ts';
+import { meterNewsOf } from '../node/meter-news.ts';
 import { causeOfState } from './cause.ts';
 
 const DROP_WARNINGS: readonly (readonly [reason: number, warning: string])[] = [
@@ -25,6 +26,8 @@ export class AgentLog {
   private missed = false;
   private readonly warned = new Set<string>();
 
+  /** For each of the agent's meters, what was last said of it. */
+  private readonly meters: { fault: number; spikes: number }[];
   private view: View;
 
   constructor(
@@ -33,10 +36,12 @@ export class AgentLog {
     private readonly log: Log,
   ) {
     this.view = agent.session.view;
+    this.meters = agent.localPlant?.meters.map(() => ({ fault: 0, spikes: 0 })) ?? [];
   }
 
   update(stopping: boolean): void {
     const { dispatcher, solver, wire } = this.agent;
+    this.logMeters();
     if (this.view !== this.agent.session.view) this.logView();
     const { state } = dispatcher;
     const { outcome } = solver;
@@ -61,6 +66,21 @@ export class AgentLog {
 
   refusedRequest(): void {
     this.once('Ignoring a command that is not signed with the key of this fleet.');
+  }
+
+  /** A meter that keeps spiking is worth a line each time that its count has doubled. */
+  private logMeters(): void {
+    for (let k = 0; k < this.meters.length; k++) {
+      const said = this.meters[k];
+      const { fault = 0, spikes = 0 } = this.agent.localPlant?.meters[k] ?? {};
+      const hasSpiked = spikes > 0 && spikes >= 2 * said.spikes;
+      if (fault === said.fault && !hasSpiked) continue;
+      const news = meterNewsOf(this.fleet.site, this.agent)[k];
+      const about = { device: news.name };
+      if (hasSpiked) this.log(`${news.name}: ${describeSpikes(spikes)}`, 'warn', about);
+      else this.log(`${news.name}: ${news.fault ?? 'It is tried again.'}`, news.fault ? 'warn' : 'info', about);
+      Object.assign(said, hasSpiked ? { spikes } : { fault });
+    }
   }
 
   private logView(): void {

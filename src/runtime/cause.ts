@@ -1,7 +1,7 @@
 import type { FleetModel } from '../model/fleet/fleet.ts';
 import { type Site, topmostMeter } from '../model/site/site.ts';
 import type { Agent } from '../node/agent.ts';
-import { describeStop } from '../node/mesh/messages/wording.ts';
+import { describeMeterFault, describeStop } from '../node/mesh/messages/wording.ts';
 
 /** Why an agent, or some of its devices, cannot be dispatched; undefined if all can. */
 export function causeOfState(fleet: FleetModel, agent: Agent): string | undefined {
@@ -20,6 +20,7 @@ export function causeOfState(fleet: FleetModel, agent: Agent): string | undefine
   }
   if (agent.dispatcher.state === 'dispatching') return undefined;
   if (solver.outcome === 'stopped') return `The solver found no dispatch. ${describeStop(solver.progress().reason)}`;
+  if (lease.valid && agent.session.isStalled) return 'Its group has stopped sharing readings.';
   return lease.valid
     ? 'Its group is solving.'
     : 'Its group has no lease yet: not all of it has answered the roll call.';
@@ -40,6 +41,8 @@ function whyUnleased(fleet: FleetModel, site: Site, { session, membership }: Age
     const { name: own, meter: { agent = 0 } = {} } = site.circuits[metered];
     if (!session.view.roles.has(agent))
       return `It cannot reach "${fleet.agents[agent].id}", which reads the meter of "${own}".`;
+    const fault = membership.faultOfMeter(metered);
+    if (fault !== 0) return `The meter of "${own}" has a fault. ${describeMeterFault(fault)}`;
     if (membership.isMeterStale(metered)) return `The meter of "${own}" gives no fresh reading.`;
   }
   return `It cannot reach a majority of the agents in "${name}".`;

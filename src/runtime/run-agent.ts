@@ -11,7 +11,6 @@ import type { FleetModel } from '../model/fleet/fleet.ts';
 import { type Fleet, modelOf } from '../model/fleet/handle.ts';
 import { InputError } from '../model/input-error.ts';
 import { parseKeys } from '../model/keys.ts';
-import { asDryRun } from '../model/site/dry-run.ts';
 import { suggest } from '../model/suggest.ts';
 import { ViewBuilder } from '../node/mesh/membership/views.ts';
 import { Mac } from '../node/mesh/wire/mac.ts';
@@ -73,7 +72,7 @@ interface SetUp {
 /** @internal */
 export function checkedSetUp(fleet: Fleet, options: RunOptions): SetUp {
   const linked = options.serial === false ? { ...modelOf(fleet), lines: [] } : modelOf(fleet);
-  const model = options.dryRun ? asDryRun(linked) : linked;
+  const model = options.dryRun ? { ...linked, dryRun: true } : linked;
   const { agent, telemetryMs = 10_000 } = options;
   if (telemetryMs !== 0 && !(telemetryMs >= 100 && telemetryMs <= 86_400_000))
     throw new InputError('The period of telemetry must be from 100 ms to 24 h.');

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseFleet, runScenario } from '../../src/index.ts';
-import { CircuitAccount } from '../../src/node/control/circuit-account.ts';
+import { RowAccount } from '../../src/node/control/allowed/row-account.ts';
 import { Session } from '../../src/node/session.ts';
 import { startAgent } from '../../src/runtime/run-agent.ts';
 import { battery, scenarioFile, siteOf } from '../support/scenarios.ts';
@@ -49,7 +49,7 @@ test.each([
   [
     'A grant is within its room.',
     () =>
-      plant(CircuitAccount.prototype, 'assess').mockImplementation(function () {
+      plant(RowAccount.prototype, 'findBounds').mockImplementation(function () {
         this.load = Number.NaN;
       }),
   ],

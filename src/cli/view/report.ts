@@ -4,7 +4,7 @@ import { AGENT_STATES } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import type { Played } from '../../sim/library/run-scenario.ts';
 import { escapeMarkup as text } from './format.ts';
-import { describeShortfall, summaryOf } from './scenario-view.ts';
+import { describeFault, describeShortfall, summaryOf } from './scenario-view.ts';
 import { type Line, TimePlots } from './time-plot.ts';
 
 const STYLE = `
@@ -59,6 +59,7 @@ export function reportOf({ scenario, run: { trace }, result }: Played): string {
   const notes = [
     ...result.warnings,
     ...Object.entries(result.shortfalls).map(([name, shortfall]) => describeShortfall(name, shortfall)),
+    ...result.faults.map(describeFault),
   ];
   const title = text(basename(scenario.file));
   return [

@@ -1,7 +1,7 @@
 import { formatNumber } from '../../model/format.ts';
 import { SCORES } from '../../model/scenario/scenario.ts';
 import type { ScenarioResult } from '../../sim/library/run-scenario.ts';
-import type { Shortfall } from '../../sim/scenario/scenario-run.ts';
+import type { MeterFault, Shortfall } from '../../sim/scenario/scenario-run.ts';
 
 export function summaryOf({ expectations, duration, seed }: ScenarioResult): string {
   const failed = expectations.filter(({ passed }) => !passed).length;
@@ -10,6 +10,10 @@ export function summaryOf({ expectations, duration, seed }: ScenarioResult): str
 
 export function describeShortfall(name: string, { kW, seconds }: Shortfall): string {
   return `The fleet reported that it could not meet "${name}" for about ${seconds} s, by up to ${formatNumber(kW, 0, 4)} kW.`;
+}
+
+export function describeFault({ name, cause, from, to }: MeterFault): string {
+  return `The fleet distrusted "${name}" from ${from} s to ${to} s. ${cause}`;
 }
 
 export function scenarioView(file: string, result: ScenarioResult): string {
@@ -21,6 +25,7 @@ export function scenarioView(file: string, result: ScenarioResult): string {
       ([name, score]) => `${name}: ${SCORES.map((part) => `${part} ${score[part].toFixed(3)}`).join(', ')}`,
     ),
     ...Object.entries(result.shortfalls).map(([name, shortfall]) => describeShortfall(name, shortfall)),
+    ...result.faults.map(describeFault),
     summaryOf(result),
   ].join('\n');
 }

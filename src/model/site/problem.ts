@@ -2,6 +2,7 @@ import {
   combine,
   constant,
   type Expression,
+  isLinear,
   mentioned,
   scaled,
   substituted,
@@ -22,9 +23,21 @@ export interface SiteProblem {
   readonly circuits: readonly number[];
   readonly devices: readonly number[];
   readonly standIns: readonly number[];
-  /** The parameters are the operator's, then the stand-ins, then from these places on the devices' and the circuits'. */
+  /** Those circuits, and then the written constraints that are linear. They are the first of `fleet.constraints`. */
+  readonly rows: readonly SiteRow[];
+  /** The parameters are the operator's, then the stand-ins, then from these places on the devices' and the rows'. */
   readonly devicesAt: number;
-  readonly circuitsAt: number;
+  readonly rowsAt: number;
+}
+
+/** A limit on a weighted sum of devices. */
+export interface SiteRow {
+  readonly name: string;
+  /** -1 for a written constraint. */
+  readonly circuit: number;
+  /** Over the site's devices. */
+  readonly constraint?: Constraint;
+  readonly members: readonly number[];
 }
 
 /** A device's power is low + span x its variable. */
@@ -32,11 +45,11 @@ export const DeviceInput = { low: 0, span: 1 } as const;
 export const DEVICE_INPUTS = 2;
 
 /**
- * A circuit's import is a pivot, plus a part above it and less a part below it, each with its own span and price.
+ * A row's flow is a pivot, plus a part above it and less a part below it, each with its own span and price.
  * `offset` is the uncontrolled load less the pivot. `beyond` is the pivot less the target, and is only for reports.
  */
-export const CircuitInput = { offset: 0, spanAbove: 1, spanBelow: 2, priceAbove: 3, priceBelow: 4, beyond: 5 } as const;
-export const CIRCUIT_INPUTS = 6;
+export const RowInput = { offset: 0, spanAbove: 1, spanBelow: 2, priceAbove: 3, priceBelow: 4, beyond: 5 } as const;
+export const ROW_INPUTS = 6;
 
 /** Each cost gets this much more curvature per unit of rating, so that devices of equal cost share by rating. */
 const SHARING = 1e-4;
@@ -45,7 +58,7 @@ export function curvatureOf(site: Site, { quadratic, rating }: Device): number {
   return quadratic > 0 ? quadratic : (SHARING * site.costScale) / rating;
 }
 
-/** `staleMeters` are the circuits whose meters are stale. The circuits' own variables go to the member `root`. */
+/** `staleMeters` are the circuits whose meters are stale. The rows' own variables go to the member `root`. */
 export function siteProblem(
   fleet: FleetModel,
   site: Site,
@@ -76,7 +89,7 @@ export function siteProblem(
   );
 
   const devicesAt = fleet.parameters.length + standIns.length;
-  const circuitsAt = devicesAt + DEVICE_INPUTS * devices.length;
+  const rowsAt = devicesAt + DEVICE_INPUTS * devices.length;
   const input = (index: number): Expression => ({ kind: 'parameter', index });
   const power = (d: number): Expression => {
     const k = devices.indexOf(d);
@@ -110,30 +123,49 @@ export function siteProblem(
       scaled(curvatureOf(site, device), combine('^', power(d), constant(2))),
     );
   }
-  const balances = circuits.map((circuit, k): Constraint => {
-    const { name } = site.circuits[circuit];
-    const own = (key: keyof typeof CircuitInput): Expression =>
-      input(circuitsAt + CIRCUIT_INPUTS * k + CircuitInput[key]);
+  const isRow = ({ terms }: Constraint): boolean => terms.every(isLinear);
+  const rows: SiteRow[] = [
+    ...circuits.map((circuit) => ({
+      name: site.circuits[circuit].name,
+      circuit,
+      members: everyDevice.filter((d) => feeds(site, site.devices[d], circuit)),
+    })),
+    ...live.filter(isRow).map((constraint) => ({
+      name: constraint.name,
+      circuit: -1,
+      constraint,
+      members: mentioned('variable', constraint.terms),
+    })),
+  ];
+  // One scale for all circuits makes a kilowatt over any limit count the same.
+  const circuitScale = site.devices.reduce((sum, { rating }) => sum + rating, 0);
+  const balances = rows.map(({ name, constraint, members }, k): Constraint => {
+    const own = (key: keyof typeof RowInput): Expression => input(rowsAt + ROW_INPUTS * k + RowInput[key]);
     const above = combine('*', own('spanAbove'), declare(`${name}.above`, root));
     const below = scaled(-1, combine('*', own('spanBelow'), declare(`${name}.below`, root)));
     agents[root].cost.push(combine('*', own('priceAbove'), above), combine('*', own('priceBelow'), below));
-    const inside = everyDevice.filter((d) => feeds(site, site.devices[d], circuit));
-    const flows = inside.filter((d) => devices.includes(d)).map((d) => scaled(site.devices[d].sign, power(d)));
-    // One scale for all circuits makes a kilowatt over any limit count the same.
-    const scale = site.devices.reduce((sum, { rating }) => sum + rating, 0);
+    // The offset holds the devices that the group cannot dispatch.
+    const dispatched = (d: number): Expression => (devices.includes(d) ? power(d) : constant(0));
+    const flows = constraint
+      ? constraint.terms.map((term) => substituted(term, dispatched))
+      : members.filter((d) => devices.includes(d)).map((d) => scaled(site.devices[d].sign, power(d)));
+    const scale = constraint?.scale ?? circuitScale;
     return { name, relation: '==', terms: [...flows, own('offset'), scaled(-1, above), scaled(-1, below)], scale };
   });
-  const written = live.map((constraint) => ({
-    ...constraint,
-    terms: constraint.terms.map((term) => substituted(term, power)),
-  }));
+  const nonlinear = live
+    .filter((constraint) => !isRow(constraint))
+    .map((constraint) => ({
+      ...constraint,
+      terms: constraint.terms.map((term) => substituted(term, power)),
+    }));
   return {
-    fleet: { ...fleet, graph, agents, variables, constraints: [...balances, ...written] },
+    fleet: { ...fleet, graph, agents, variables, constraints: [...balances, ...nonlinear] },
     circuits,
     devices,
     standIns,
+    rows,
     devicesAt,
-    circuitsAt,
+    rowsAt,
   };
 }
 

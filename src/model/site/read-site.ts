@@ -53,6 +53,7 @@ export function readSite(source: YamlSource): { content: FleetFile; site: Site; 
       meter: meter && {
         agent: agentAt([...meterPath, 'agent'], meter.agent),
         maxAgeMs: meter.maxAge,
+        delayMs: meter.delay,
         driver: meter.driver && readDriver(source, [...meterPath, 'driver'], meter.driver, { maxAgeMs: meter.maxAge }),
       },
       topics: readSettingTopics(source, ['circuits', name], circuit, agentAt),

@@ -10,6 +10,7 @@ const size = quantity('power', NOT_NEGATIVE);
 /** What connects a real board to the equipment. The simulator supplies its own. */
 const driver = driverSchema.optional();
 const maxAge = quantity('duration', POSITIVE).default(2000);
+const delay = quantity('duration', [(ms) => ms >= 0 && ms <= 15_000, 'from 0 to 15 s']);
 const topic = settingTopicSchema.optional();
 
 const circuit = mapping({
@@ -19,7 +20,7 @@ const circuit = mapping({
   importPrice: z.number().default(0),
   exportPrice: z.number().optional(),
   target: quantity('power').optional(),
-  meter: mapping({ agent: labelValue, maxAge, driver }).optional(),
+  meter: mapping({ agent: labelValue, maxAge, delay: delay.optional(), driver }).optional(),
   topics: orEmpty(
     mapping({ importLimit: topic, exportLimit: topic, importPrice: topic, exportPrice: topic, target: topic }),
   ),

@@ -4,11 +4,19 @@ import type { DeviceKind } from './kinds.ts';
 
 // Power is in kW, energy in kWh, a price is per kWh, and a state of charge is a share of 1.
 
+export interface Meter {
+  readonly agent: number;
+  readonly maxAgeMs: number;
+  /** How old a reading already is when it arrives, if the file says. */
+  readonly delayMs?: number;
+  readonly driver?: DriverSpec;
+}
+
 export interface Circuit {
   readonly name: string;
   /** The circuit itself, and then each one above it. */
   readonly path: readonly number[];
-  readonly meter: { readonly agent: number; readonly maxAgeMs: number; readonly driver?: DriverSpec } | undefined;
+  readonly meter: Meter | undefined;
   readonly topics: readonly SettingTopic[];
   readonly line: number;
 }
@@ -30,11 +38,9 @@ export interface Device {
   readonly quadratic: number;
   /** In kW/s; infinite if it has no limit. */
   readonly ramp: number;
-  /** How long it may take to follow a setpoint, and to revert when it hears nothing: for ever, if it has no timer. */
+  /** How long it may take to start following a setpoint, and to revert when it hears nothing: for ever, if it has no timer. */
   readonly responseMs: number;
   readonly reversionMs: number;
-  /** How long it may fall short before its share is moved, if that is not its response time. */
-  readonly patienceMs?: number;
   /** A reading older than this is no reading. */
   readonly maxAgeMs: number;
   readonly driver?: DriverSpec;
@@ -79,4 +85,9 @@ export function topmostMeter({ circuits }: Site, from: number, to: number): numb
 /** How often a driver asks for a value that may not have been refreshed; 0 if each reading is sent when it is new. */
 export function pollPeriodOf(driver: DriverSpec | undefined): number {
   return driver && driver.type !== 'mqtt' ? driver.period : 0;
+}
+
+/** How long a device that gives no readings is allowed for a move: its dead time, and twice that for its lag. */
+export function settlingMsOf({ responseMs }: Device): number {
+  return 3 * responseMs;
 }

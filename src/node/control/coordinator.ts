@@ -1,173 +1,153 @@
 import { TARGET_WEIGHT } from '../../model/site/at-rest.ts';
-import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
-import { CIRCUIT_INPUTS, CircuitInput, type SiteProblem } from '../../model/site/problem.ts';
-import { feeds, type Site, topmostMeter } from '../../model/site/site.ts';
+import { ROW_INPUTS, type SiteProblem, type SiteRow } from '../../model/site/problem.ts';
+import { type Site, topmostMeter } from '../../model/site/site.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Newton } from '../solver/newton/newton.ts';
-import type { ConstraintState } from '../solver/solver.ts';
-import { CircuitAccount } from './circuit-account.ts';
-import { GRANTS, Grant, TALLIES, TRAILERS, Trailer, URGENT_BID } from './protocol.ts';
+import { RowAccount } from './allowed/row-account.ts';
+import type { CensusLayout } from './census-layout.ts';
+import { AbsentDevice } from './known/absent-device.ts';
+import { LoadEstimate } from './known/load-estimate.ts';
+import { MeterCheck } from './known/meter-check.ts';
+import { Grant, SUMS, TRAILERS, Trailer, URGENT_BID } from './protocol.ts';
+import { DEADBAND, RowInputs } from './wanted/row-inputs.ts';
 
 const CENSUS_MS = 100;
-/** A target or a limit is missed if the optimum is further from it than this share of the circuit's size. */
-const MISSED = 1e-3;
+
+interface WatchedMeter {
+  readonly circuit: number;
+  /** Where its fields start in a census. */
+  readonly at: number;
+  readonly estimate: LoadEstimate;
+  readonly check: MeterCheck;
+}
 
 /** The root's part in site control: it calls the censuses, shares out the room, and says when to solve again. */
 export class Coordinator {
   /** Whether every meter has been heard. */
   ready = false;
-  /** Now, and when the census under way was called, in ticks. */
-  private now = -0;
-  readonly called = { time: -0 };
-  /** Of what `findMisses` finds. */
-  readonly missNames: readonly string[];
-  /** Each circuit's power at the last optimum, from the point where its spans meet. */
-  private readonly flows: Float64Array;
-  private readonly accounts: readonly CircuitAccount[];
-  private readonly censusTicks: number;
-  private rowsOfCircuits: readonly number[] = [];
+  readonly rows: readonly RowInputs[];
+  private readonly meters: readonly WatchedMeter[];
+  private readonly tickMs: number;
+  private nowMs = -0;
+  /** When the census under way was called, and when the last solve began and ended. */
+  private readonly census = { timeMs: -0 };
+  private solveBeganMs = -0;
+  private solveEndedMs = -0;
   private hurry = true;
   private changed = false;
-  private solvedAt = -0;
-  private orderedAt = -0;
   private seenRevision = -1;
 
   constructor(
     private readonly site: Site,
     private readonly problem: SiteProblem,
+    private readonly layout: CensusLayout,
     private readonly standIns: StandIns,
   ) {
-    const { circuits, standIns: absent, circuitsAt, fleet } = problem;
-    this.censusTicks = Math.ceil(CENSUS_MS / fleet.tickMs);
-    this.missNames = circuits.map((circuit) => site.circuits[circuit].name).flatMap((name) => [name, `${name}.target`]);
-    this.flows = new Float64Array(circuits.length);
-    this.accounts = circuits.map((circuit, k) => {
-      const metered = site.circuits[circuit].meter !== undefined;
-      const uncontrolled = absent.flatMap((d, standIn) => {
-        const device = site.devices[d];
-        if (!feeds(site, device, circuit)) return [];
-        return { device, standIn, metered: metered || topmostMeter(site, device.circuit, circuit) !== undefined };
-      });
-      const size =
-        site.devices.reduce((sum, device) => sum + (feeds(site, device, circuit) ? device.rating : 0), 0) || 1;
-      const places = { talliesAt: TALLIES * k, grantsAt: GRANTS * k, inputsAt: circuitsAt + CIRCUIT_INPUTS * k };
-      return new CircuitAccount({ circuit, ...places, metered, size, uncontrolled }, standIns, fleet.tickMs);
+    const { rows, rowsAt, fleet } = problem;
+    this.tickMs = fleet.tickMs;
+    this.meters = rows.flatMap((source) => {
+      const { hasMeter, sumsAt } = layout.placeOf(source);
+      if (!hasMeter) return [];
+      const estimate = new LoadEstimate();
+      return { circuit: source.circuit, at: sumsAt + SUMS, estimate, check: new MeterCheck(estimate) };
     });
-    for (const account of this.accounts.filter(({ setup }) => !setup.metered)) {
-      const isNearest = ({ setup: { circuit } }: CircuitAccount): boolean =>
-        site.circuits[circuit].path.includes(account.setup.circuit) &&
-        topmostMeter(site, circuit, account.setup.circuit) === circuit;
-      account.below.push(...this.accounts.filter(isNearest));
-    }
-  }
-
-  attach(solver: Newton): void {
-    this.rowsOfCircuits = this.problem.fleet.constraints
-      .slice(0, this.accounts.length)
-      .map((constraint) => solver.ownedRowOf(constraint));
+    this.rows = rows.map(
+      (row, k) => new RowInputs(this.accountOf(row), rowsAt + ROW_INPUTS * k, 2 * (rows.length - k)),
+    );
   }
 
   /** Reads a complete census, and writes the next one's order. */
   takeCensus(report: Float64Array, order: Float64Array, solving: boolean): void {
-    const { accounts } = this;
+    const { rows, meters, census } = this;
+    let isTesting = false;
     this.ready = true;
-    for (let k = 0; k < accounts.length; k++) {
-      if (!accounts[k].setup.metered) continue;
-      accounts[k].estimator.update(report, accounts[k].setup.talliesAt, this.called);
-      if (!accounts[k].estimator.known) this.ready = false;
+    for (let k = 0; k < meters.length; k++) {
+      const { estimate, check, at } = meters[k];
+      estimate.update(report, at, census);
+      // A test starts from the flow of the census before.
+      if (estimate.isKnown && this.solveEndedMs > 0) check.update(report, at, census);
+      this.ready &&= estimate.isKnown;
+      isTesting ||= check.isTesting;
     }
     if (!this.ready) return;
     const trailer = report.length - TRAILERS;
     // A census from before the last solve began compares the ranges with an older one.
-    if (report[trailer + Trailer.changed] > 0 && this.called.time > this.orderedAt) this.changed = true;
-    // Bids that were made beside a switch, or on the prices of an old optimum, do not count.
+    if (report[trailer + Trailer.changed] > 0 && census.timeMs > this.solveBeganMs) this.changed = true;
+    // Bids that were made beside a switch, or on the prices of an old optimum or of a test, do not count.
     const bid = order[order.length - 1] > 0 ? 0 : report[trailer + Trailer.bid];
-    const current = !solving && !this.changed && this.called.time >= this.solvedAt;
+    const current = !solving && !this.changed && !isTesting && census.timeMs >= this.solveEndedMs;
     order[order.length - 1] = bid >= URGENT_BID || current ? bid : 0;
     if (order[order.length - 1] > 0 || report[trailer + Trailer.bid] >= URGENT_BID) this.hurry = true;
-    for (let k = 0; k < accounts.length; k++) {
-      accounts[k].assess();
-      accounts[k].grant(report, order);
-      if (accounts[k].granting && this.called.time <= this.solvedAt + this.censusTicks) this.hurry = true;
+    const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.tickMs);
+    for (let k = 0; k < rows.length; k++) {
+      const { account } = rows[k];
+      account.takeCensus(report);
+      account.grant(order);
+      if (followsSolve && account.granted > 10 * DEADBAND * account.setup.size) this.hurry = true;
     }
   }
 
   /** Whether it is time for the next census. */
   callsCensus(order: Float64Array): boolean {
-    if (!this.hurry && this.now < this.called.time + this.censusTicks) return false;
+    if (!this.hurry && this.nowMs < this.census.timeMs + CENSUS_MS) return false;
     this.hurry = false;
-    this.called.time = this.now;
-    for (let k = 0; k < this.accounts.length; k++) order[GRANTS * k + Grant.price] = this.accounts[k].price;
+    this.census.timeMs = this.nowMs;
+    for (let k = 0; k < this.rows.length; k++) {
+      const { account } = this.rows[k];
+      order[account.setup.grantsAt + Grant.price] = account.price;
+    }
     return true;
   }
 
   /** A census follows each optimum down the tree at once, so that the devices are soon granted it. */
-  takeOptimum(solver: Newton): void {
-    for (let k = 0; k < this.accounts.length; k++)
-      this.accounts[k].price = solver.committedPrices[this.rowsOfCircuits[k]];
-    this.solvedAt = this.now;
+  takeOptimum(solver: Newton, solved: Float64Array): void {
+    for (let k = 0; k < this.rows.length; k++) this.rows[k].takeOptimum(solver, solved);
+    this.solveEndedMs = this.nowMs;
     this.hurry = true;
   }
 
-  /** Counts a tick and refreshes the circuits' inputs. Returns whether they call for a new solve. */
+  /** Counts a tick and refreshes the rows' inputs. Returns whether they call for a new solve. */
   update(inputs: Float64Array, solved: Float64Array, solving: boolean): boolean {
-    const { accounts } = this;
-    const { values, revision } = this.standIns;
-    this.now++;
-    for (let k = 0; k < accounts.length; k++) accounts[k].watchUncontrolled();
-    if (!this.ready) return false;
+    const { rows } = this;
+    const { revision } = this.standIns;
+    this.nowMs += this.tickMs;
     let dearest = this.site.costScale;
-    for (let k = 0; k < accounts.length; k++) {
-      const at = SETTINGS.length * accounts[k].setup.circuit;
-      dearest += Math.abs(values[at + Setting.importPrice]) + Math.abs(values[at + Setting.exportPrice]);
+    for (let k = 0; k < rows.length; k++) {
+      const { account } = rows[k];
+      account.watchAbsent();
+      dearest += Math.abs(account.setup.row.importPrice) + Math.abs(account.setup.row.exportPrice);
     }
+    if (!this.ready) return false;
     let due = this.changed || this.seenRevision !== revision;
-    for (let k = 0; k < accounts.length; k++) {
-      accounts[k].targetPrice = TARGET_WEIGHT * dearest;
-      accounts[k].assess();
-      accounts[k].writeInputs(inputs);
-      if (accounts[k].differs(inputs, solved)) due = true;
+    for (let k = 0; k < rows.length; k++) {
+      rows[k].targetPrice = TARGET_WEIGHT * dearest;
+      rows[k].account.findBounds();
+      rows[k].write(inputs);
+      if (rows[k].differs(inputs, solved)) due = true;
     }
     if (solving || !due) return false;
     this.changed = false;
     this.seenRevision = revision;
-    this.orderedAt = this.now;
+    this.solveBeganMs = this.nowMs;
     return true;
   }
 
-  /** For each circuit, by how much the last optimum misses its limit and its target. */
-  findMisses(solver: Newton, solved: Float64Array, into: Float64Array): void {
-    const { accounts, flows } = this;
-    // The optimum ends with the circuits' variables.
-    const optimum = solver.committed;
-    for (let k = 0, at = optimum.length - 2 * accounts.length; k < accounts.length; k++, at += 2) {
-      const { inputsAt, size } = accounts[k].setup;
-      const shortfall = solver.committedShortfalls[this.rowsOfCircuits[k]];
-      const excess = Math.abs(shortfall) > MISSED * size ? shortfall : 0;
-      const beyond = solved[inputsAt + CircuitInput.beyond];
-      flows[k] =
-        optimum[at] * solved[inputsAt + CircuitInput.spanAbove] -
-        optimum[at + 1] * solved[inputsAt + CircuitInput.spanBelow];
-      const miss = beyond <= -NONE ? 0 : beyond + flows[k] + excess;
-      into[2 * k] = excess;
-      into[2 * k + 1] = Math.abs(miss) > MISSED * size ? miss : 0;
-    }
-  }
-
-  /** The prices and shortfalls of the last optimum. It allocates. */
-  constraints(solver: Newton, solved: Float64Array): ConstraintState[] {
-    const misses = new Float64Array(this.missNames.length);
-    this.findMisses(solver, solved, misses);
-    return this.accounts.flatMap((account, k) => {
-      const [name, target] = this.missNames.slice(2 * k);
-      const [excess, miss] = misses.subarray(2 * k);
-      const inputs = solved.subarray(account.setup.inputsAt);
-      const flow = this.flows[k];
-      const limit = account.limitWithin(inputs[CircuitInput.spanAbove] - flow, flow + inputs[CircuitInput.spanBelow]);
-      return [
-        { name, price: account.price, excess, ...(limit && { binds: `${name}.${limit}` }) },
-        ...(miss === 0 ? [] : [{ name: target, price: 0, excess: miss }]),
-      ];
+  private accountOf(source: SiteRow): RowAccount {
+    const { site, layout, standIns } = this;
+    const { row, sumsAt, grantsAt } = layout.placeOf(source);
+    const own = this.meters.find(({ circuit }) => circuit === source.circuit);
+    const isNearest = ({ circuit }: WatchedMeter): boolean =>
+      site.circuits[circuit].path.includes(source.circuit) && topmostMeter(site, circuit, source.circuit) === circuit;
+    const absent = this.problem.standIns.flatMap((d, standIn) => {
+      if (!source.members.includes(d)) return [];
+      const device = new AbsentDevice(d, site.devices[d], standIns, standIn, this.tickMs);
+      return { device, isMetered: layout.isMetered(d, source) };
     });
+    row.refresh(standIns.values);
+    const ratings = source.members.map((d) => site.devices[d].rating * (Math.abs(row.coefficients[d]) || 1));
+    const size = ratings.reduce((sum, rating) => sum + rating, 0) || 1;
+    const loads = (own ? [own] : this.meters.filter(isNearest)).map(({ estimate }) => estimate);
+    const smallestRating = Math.min(size, ...ratings);
+    return new RowAccount({ row, sumsAt, grantsAt, size, smallestRating, loads, check: own?.check, absent });
   }
 }

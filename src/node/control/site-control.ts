@@ -1,4 +1,4 @@
-import { CIRCUIT_INPUTS, DEVICE_INPUTS, type SiteProblem } from '../../model/site/problem.ts';
+import { DEVICE_INPUTS, ROW_INPUTS, type SiteProblem } from '../../model/site/problem.ts';
 import type { Site } from '../../model/site/site.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Channel } from '../mesh/wire/channel.ts';
@@ -9,10 +9,13 @@ import type { ConstraintState } from '../solver/solver.ts';
 import { Front } from '../solver/sweep/front.ts';
 import type { SweepSetup } from '../solver/sweep/layout.ts';
 import { SweepRounds, type SweepRule } from '../solver/sweep/rounds.ts';
+import { DispatchedDevice } from './allowed/dispatched-device.ts';
+import { CensusLayout } from './census-layout.ts';
 import { Coordinator } from './coordinator.ts';
-import { DispatchedDevice } from './dispatched-device.ts';
+import type { MeterReader } from './known/meter-reader.ts';
 import type { LocalPlant } from './local-plant.ts';
-import { GRANTS, TALLIES, Tally, TRAILERS, Trailer } from './protocol.ts';
+import { SUMS, TRAILERS, Trailer } from './protocol.ts';
+import type { RowInputs } from './wanted/row-inputs.ts';
 
 export interface SiteSetup {
   readonly site: Site;
@@ -21,9 +24,16 @@ export interface SiteSetup {
   readonly tree: SweepSetup;
 }
 
+/** One of the agent's devices that the view may dispatch: its place among the agent's, and its inputs of the problem. */
+interface OwnDevice {
+  readonly device: DispatchedDevice;
+  readonly k: number;
+  readonly inputsAt: number;
+}
+
 /**
- * One agent's part in closed-loop control, within one view. It gives the solver its devices' ranges. Beside that, a
- * census goes up the tree with the readings, and comes down with how far each device may move towards the optimum.
+ * One agent's part in closed-loop control, within one view; docs/control.md explains it. It gives the solver its
+ * devices' ranges. Beside that, a census goes up the tree with what is known, and comes down with what is allowed.
  */
 export class SiteControl implements Inputs, SweepRule {
   readonly values: Float64Array;
@@ -32,10 +42,12 @@ export class SiteControl implements Inputs, SweepRule {
   /** A command for each of the agent's devices. */
   readonly commands: Float64Array;
   /** Whether there has been an optimum in this view. */
-  planned = false;
+  hasOptimum = false;
+  ticksSinceCensus = 0;
   /** The limits, targets and written constraints that this agent owns. */
   missNames: readonly string[] = [];
 
+  // A census reuses the solver's rounds, with an empty system.
   readonly front = new Front(0, 0, { sides: 0, tallies: 0, notes: false, leastPivot: 0 });
   readonly order: Float64Array;
   readonly report: Float64Array;
@@ -44,42 +56,55 @@ export class SiteControl implements Inputs, SweepRule {
   readonly overflowFault = 1;
   readonly channels: readonly Channel[];
 
-  private readonly devices: readonly DispatchedDevice[];
-  /** Where the tallies of each of the agent's meters start, or a negative number if the view lacks its circuit. */
-  private readonly meterPlaces: Int32Array;
+  private readonly layout: CensusLayout;
+  private readonly devices: readonly OwnDevice[];
+  private readonly meters: readonly {
+    readonly meter: MeterReader;
+    readonly sumsAt: number;
+    readonly grantsAt: number;
+  }[];
   private readonly coordinator: Coordinator | undefined;
+  /** At the root, every row. */
+  private readonly rows: readonly RowInputs[];
   private readonly rounds: SweepRounds;
   /** The inputs of the last optimum. */
   private readonly solved: Float64Array;
   private misses = new Float64Array(0);
-  private writtenRows: readonly number[] = [];
+  /** The solver's rows for the nonlinear constraints that this agent owns. */
+  private nonlinearRows: readonly number[] = [];
   private solver: Newton | undefined;
   private solving = true;
+  private seenRevision = -1;
 
   constructor(
     { site, problem, tree }: SiteSetup,
-    private readonly localPlant: LocalPlant,
+    { own, requests, meters }: LocalPlant,
     private readonly standIns: StandIns,
     private readonly setpoints: Float64Array,
     boot: number,
   ) {
-    const { circuits, devices, devicesAt, circuitsAt } = problem;
-    this.values = new Float64Array(circuitsAt + CIRCUIT_INPUTS * circuits.length);
+    const layout = new CensusLayout(site, problem);
+    this.layout = layout;
+    this.values = new Float64Array(problem.rowsAt + ROW_INPUTS * problem.rows.length);
     this.solved = this.values.slice();
     this.commands = setpoints.slice();
-    this.order = new Float64Array(GRANTS * circuits.length + 1);
-    this.report = new Float64Array(TALLIES * circuits.length + TRAILERS);
-    this.firstMaximum = TALLIES * circuits.length + Trailer.bid;
-    this.devices = localPlant.devices.flatMap((control, k) => {
-      control.restartFrom(setpoints, k);
-      const place = devices.indexOf(localPlant.own[k]);
-      const path = Int32Array.from(site.circuits[control.device.circuit].path, (circuit) => circuits.indexOf(circuit));
-      return place < 0
-        ? []
-        : new DispatchedDevice(control, localPlant.switches[k], path, devicesAt + DEVICE_INPUTS * place);
+    this.order = new Float64Array(layout.orderLength);
+    this.report = new Float64Array(layout.reportLength);
+    this.firstMaximum = layout.reportLength - TRAILERS + Trailer.bid;
+    this.devices = requests.flatMap((request, k) => {
+      const place = problem.devices.indexOf(own[k]);
+      request.hasOptimum = false;
+      if (place < 0) return [];
+      const device = new DispatchedDevice(own[k], request, layout.placesOf(own[k]), problem.fleet.tickMs);
+      device.resumeFrom(setpoints, k);
+      return { device, k, inputsAt: problem.devicesAt + DEVICE_INPUTS * place };
     });
-    this.meterPlaces = Int32Array.from(localPlant.meters, ({ circuit }) => TALLIES * circuits.indexOf(circuit));
-    this.coordinator = tree.parent < 0 ? new Coordinator(site, problem, standIns) : undefined;
+    this.meters = meters.flatMap((meter) => {
+      const source = problem.rows.find(({ circuit }) => circuit === meter.circuit);
+      return source ? { meter, ...layout.placeOf(source) } : [];
+    });
+    this.coordinator = tree.parent < 0 ? new Coordinator(site, problem, layout, standIns) : undefined;
+    this.rows = this.coordinator?.rows ?? [];
     this.writeInputs();
     this.rounds = new SweepRounds(tree, this, boot, ChannelId.census);
     this.channels = this.rounds.channels;
@@ -92,11 +117,14 @@ export class SiteControl implements Inputs, SweepRule {
 
   attach(solver: Newton): void {
     this.solver = solver;
-    this.coordinator?.attach(solver);
-    const ofCircuits = this.coordinator?.missNames ?? [];
-    const written = solver.constraints().filter(({ name }) => !ofCircuits.includes(name));
-    this.writtenRows = written.map((constraint) => solver.ownedRowOf(constraint));
-    this.missNames = [...ofCircuits, ...written.map(({ name }) => name)];
+    for (const row of this.rows) row.attach(solver);
+    const nonlinear = this.nonlinearStates(solver);
+    const ofRows = this.rows.flatMap(({ account }) => {
+      const { name } = account.setup.row.source;
+      return [name, `${name}.target`];
+    });
+    this.nonlinearRows = nonlinear.map((state) => solver.ownedRowOf(state));
+    this.missNames = [...ofRows, ...nonlinear.map(({ name }) => name)];
     this.misses = new Float64Array(this.missNames.length);
   }
 
@@ -111,57 +139,66 @@ export class SiteControl implements Inputs, SweepRule {
 
   /** Runs after it. Only a final result is used: the iterates before it would make devices of like cost jitter. */
   advance(solver: Newton, mayDispatch: boolean): void {
-    const { devices, localPlant } = this;
+    const { devices, commands, setpoints } = this;
     const ended = solver.outcome !== 'solving';
-    if (ended && solver.commits && (this.solving || !this.planned)) {
+    if (ended && solver.commits && (this.solving || !this.hasOptimum)) {
       this.solved.set(solver.parameters);
-      for (let k = 0; k < devices.length; k++) devices[k].takePlan(solver.committed, k, this.solved);
-      this.coordinator?.takeOptimum(solver);
-      this.planned = true;
+      for (let i = 0; i < devices.length; i++)
+        devices[i].device.request.takeOptimum(solver.committed, i, this.solved, devices[i].inputsAt);
+      this.coordinator?.takeOptimum(solver, this.solved);
+      this.hasOptimum = true;
     }
     this.solving = !ended;
+    if (this.ticksSinceCensus < 0xfffffff) this.ticksSinceCensus++;
     this.rounds.advance();
-    for (let k = 0; k < devices.length && mayDispatch && this.planned; k++) devices[k].control.drive();
-    for (let k = 0; k < localPlant.devices.length; k++) {
-      const control = localPlant.devices[k];
-      // Without a lease the dispatcher decides, and the devices go on from there.
-      if (!mayDispatch || !control.hasPlan) control.command = control.granted = this.setpoints[k];
-      this.commands[k] = control.command;
+    commands.set(setpoints);
+    for (let i = 0; i < devices.length; i++) {
+      const { device, k } = devices[i];
+      if (mayDispatch && this.hasOptimum) device.drive();
+      else device.resumeFrom(setpoints, k);
+      commands[k] = device.command;
     }
   }
 
   /** By how much the last optimum misses each of `missNames`, with either sign. */
   findMisses(): Float64Array {
-    const { solver, misses, writtenRows } = this;
-    if (!solver) return misses;
-    this.coordinator?.findMisses(solver, this.solved, misses);
-    for (let k = 0; k < writtenRows.length; k++)
-      misses[misses.length - writtenRows.length + k] = solver.committedShortfalls[writtenRows[k]];
+    const { solver, misses, rows, nonlinearRows } = this;
+    for (let k = 0; k < rows.length; k++) {
+      misses[2 * k] = rows[k].excess;
+      misses[2 * k + 1] = rows[k].miss;
+    }
+    for (let k = 0; solver && k < nonlinearRows.length; k++)
+      misses[2 * rows.length + k] = solver.committedShortfalls[nonlinearRows[k]];
     return misses;
   }
 
   /** It allocates. */
   constraints(): ConstraintState[] {
-    const { coordinator, solver } = this;
-    if (!solver) return [];
-    const circuits = coordinator?.constraints(solver, this.solved) ?? [];
-    return [...circuits, ...solver.constraints().filter(({ name }) => !circuits.some((state) => state.name === name))];
+    if (!this.solver) return [];
+    return [...this.rows.flatMap((row) => row.states(this.solved)), ...this.nonlinearStates(this.solver)];
   }
 
   follow(missedOrders: boolean): void {
-    const { devices, report, meterPlaces } = this;
+    const { devices, meters, order, report } = this;
+    const inputs = this.solver ? this.solver.parameters : this.values;
+    const trailer = report.length - TRAILERS;
+    this.ticksSinceCensus = 0;
     report.fill(0);
-    for (let k = 0; k < devices.length; k++) {
-      if (!missedOrders) devices[k].takeGrant(this.order);
-      devices[k].tally(report, this.solver ? this.solver.parameters : this.values);
+    for (let i = 0; i < devices.length; i++) {
+      const { device, inputsAt } = devices[i];
+      const { request } = device;
+      if (!missedOrders) {
+        if (request.switch?.follow(order, device.rows, request.hasOptimum))
+          request.update(this.setpoints, devices[i].k);
+        device.takeGrant(order);
+      }
+      device.tell(report);
+      if (request.hasChangedSince(inputs, inputsAt)) report[trailer + Trailer.changed]++;
+      if (request.switch) report[trailer + Trailer.bid] = Math.max(report[trailer + Trailer.bid], request.switch.bid);
     }
-    for (let k = 0; k < meterPlaces.length; k++) {
-      const meter = this.localPlant.meters[k];
-      if (meterPlaces[k] < 0) continue;
-      report[meterPlaces[k] + Tally.meter] = meter.power;
-      report[meterPlaces[k] + Tally.meterAge] = meter.ageTicks;
-      report[meterPlaces[k] + Tally.meterSerial] = meter.serial;
-      report[meterPlaces[k] + Tally.meterRepeat] = meter.repeatTicks;
+    for (let k = 0; k < meters.length; k++) {
+      meters[k].meter.hear(order, meters[k].grantsAt);
+      meters[k].meter.tell(report, meters[k].sumsAt + SUMS);
     }
   }
 
@@ -177,8 +214,19 @@ export class SiteControl implements Inputs, SweepRule {
     return this.coordinator?.callsCensus(this.order) === true;
   }
 
+  private nonlinearStates(solver: Newton): ConstraintState[] {
+    const isRow = (name: string): boolean => this.rows.some(({ account }) => account.setup.row.source.name === name);
+    return solver.constraints().filter(({ name }) => !isRow(name));
+  }
+
   private writeInputs(): void {
-    this.values.set(this.standIns.values);
-    for (let k = 0; k < this.devices.length; k++) this.devices[k].writeInputs(this.values);
+    const { standIns, devices, values } = this;
+    if (this.seenRevision !== standIns.revision) {
+      const { rowsInUse } = this.layout;
+      this.seenRevision = standIns.revision;
+      values.set(standIns.values);
+      for (let k = 0; k < rowsInUse.length; k++) rowsInUse[k].refresh(standIns.values);
+    }
+    for (let i = 0; i < devices.length; i++) devices[i].device.request.writeInputs(values, devices[i].inputsAt);
   }
 }

@@ -4,7 +4,7 @@ import { modelOf } from '../../model/fleet/handle.ts';
 import { readScenario } from '../../model/scenario/read-scenario.ts';
 import type { Scenario } from '../../model/scenario/scenario.ts';
 import { checked, mapping } from '../../model/schema-faults.ts';
-import { ScenarioRun, type Shortfall } from '../scenario/scenario-run.ts';
+import { type MeterFault, ScenarioRun, type Shortfall } from '../scenario/scenario-run.ts';
 import { type Score, scoreOf } from '../scenario/score.ts';
 import { judge, type Verdict } from '../scenario/verdicts.ts';
 import { simulationShape } from '../simulation.ts';
@@ -30,6 +30,8 @@ export interface ScenarioResult {
   readonly scores: Record<string, Score>;
   /** Each limit, `<circuit>.target` or constraint that the fleet reported it could not meet. */
   readonly shortfalls: Record<string, Shortfall>;
+  /** Each time that the fleet found a meter frozen or reversed. */
+  readonly faults: readonly MeterFault[];
   /** The fleet file's. */
   readonly warnings: readonly string[];
   /** Each column of the trace but `time`, with a value every 100 ms. A target that is not set is NaN. */
@@ -90,6 +92,7 @@ export async function playScenario(path: string, { onProgress, signal, ...rest }
     expectations,
     scores: Object.fromEntries(scores),
     shortfalls: Object.fromEntries(run.shortfalls),
+    faults: run.faults,
     warnings,
     trace: Object.fromEntries([...trace.columns].filter(([, column]) => column instanceof Float64Array)),
   };

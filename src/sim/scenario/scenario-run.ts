@@ -1,6 +1,8 @@
 import { type Action, type Scenario, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES, type NetworkSettings } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
+import type { Agent } from '../../node/agent.ts';
+import { meterNewsOf } from '../../node/meter-news.ts';
 import { Random } from '../random.ts';
 import { Simulation } from '../simulation.ts';
 import { InputPlayer } from './inputs.ts';
@@ -14,6 +16,14 @@ export interface Shortfall {
   readonly seconds: number;
 }
 
+/** A fault that the fleet found in a meter, and the seconds between which it showed that. */
+export interface MeterFault {
+  readonly name: string;
+  readonly cause: string;
+  readonly from: number;
+  readonly to: number;
+}
+
 const ROWS_PER_SHORTFALL_CHECK = 10;
 
 /** The production agents and the simulated network in a closed loop with a plant, on a virtual clock. */
@@ -22,6 +32,7 @@ export class ScenarioRun {
   readonly simulation: Simulation;
   readonly plant: Plant;
   readonly shortfalls = new Map<string, { kW: number; seconds: number }>();
+  readonly faults: { name: string; cause: string; from: number; to: number }[] = [];
   private readonly inputs: InputPlayer;
   private readonly devicesOf: readonly PlantDevice[][];
   private readonly columns: readonly (Float64Array | Uint8Array)[];
@@ -155,7 +166,20 @@ export class ScenarioRun {
     }
     for (let a = 0; a < simulation.agents.length; a++)
       columns[column++][row] = AGENT_STATES.indexOf(simulation.agents[a]?.dispatcher.state ?? 'offline');
-    if (row % ROWS_PER_SHORTFALL_CHECK === 0) this.noteShortfalls();
+    if (row % ROWS_PER_SHORTFALL_CHECK !== 0) return;
+    this.noteShortfalls();
+    for (let a = 0; a < simulation.agents.length; a++) this.noteFaults(simulation.agents[a], row);
+  }
+
+  private noteFaults(agent: Agent | undefined, row: number): void {
+    if (!agent?.localPlant?.meters.some(hasFault)) return;
+    const to = (row * TRACE_PERIOD_MS) / 1000;
+    for (const { name, fault: cause } of meterNewsOf(this.scenario.fleet.site, agent)) {
+      const last = this.faults.findLast((fault) => fault.name === name);
+      if (last && last.cause === cause && last.to >= to - (ROWS_PER_SHORTFALL_CHECK * TRACE_PERIOD_MS) / 1000)
+        last.to = to;
+      else if (cause) this.faults.push({ name, cause, from: to, to });
+    }
   }
 
   private noteShortfalls(): void {
@@ -173,4 +197,8 @@ export class ScenarioRun {
       }
     }
   }
+}
+
+function hasFault({ fault }: { readonly fault: number }): boolean {
+  return fault !== 0;
 }

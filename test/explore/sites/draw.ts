@@ -177,7 +177,11 @@ function drawPhases(dice, world) {
       // One part has one fault at a time, and one input one story.
       const clashes = ({ name, kind }) =>
         [...faults, ...events].some((one) => one.name === name || (kind === 'isolate' && one.kind === kind));
-      if (drawn.some(clashes)) continue;
+      // An operator's change does not reach an agent that is cut off, and the oracle knows only one value.
+      const all = [...faults, ...events, ...drawn];
+      const isUnheard =
+        all.some(({ kind }) => kind === 'isolate') && all.some(({ name }) => /target|Limit|Price|cap/.test(name));
+      if (drawn.some(clashes) || isUnheard) continue;
       const start = dice.pick([0, dice.between(0, world.loop)]);
       events.push(...drawn.map((event) => ({ ...event, at: event.at + start })));
     }

@@ -85,14 +85,22 @@ export class Membership {
     }
   }
 
-  /** A circuit whose meter is stale has no lease. */
-  reportMeter(circuit: number, stale: boolean): void {
-    const key = this.keyOf(this.viewBuilder.fleet.variables.length + circuit);
-    if (this.gossip.statusOf(key) !== (stale ? DOWN : 0)) this.gossip.post(key, stale ? DOWN : 0);
+  /** A circuit whose meter is stale cannot be dispatched. `fault` says why, and is 0 for a meter that is only silent. */
+  reportMeter({ circuit, stale, fault }: { circuit: number; stale: boolean; fault: number }): void {
+    if (this.isMeterStale(circuit) !== stale || this.faultOfMeter(circuit) !== fault)
+      this.gossip.post(this.keyOfMeter(circuit), stale ? DOWN : 0, fault);
   }
 
   isMeterStale(circuit: number): boolean {
-    return this.gossip.statusOf(this.keyOf(this.viewBuilder.fleet.variables.length + circuit)) === DOWN;
+    return this.gossip.statusOf(this.keyOfMeter(circuit)) === DOWN;
+  }
+
+  faultOfMeter(circuit: number): number {
+    return (this.gossip.facts.get(this.keyOfMeter(circuit))?.value ?? 0) | 0;
+  }
+
+  private keyOfMeter(circuit: number): number {
+    return this.keyOf(this.viewBuilder.fleet.variables.length + circuit);
   }
 
   private announce({ peer, state }: Neighbour): void {
@@ -111,7 +119,7 @@ export class Membership {
 
   private review(): void {
     const failed = [...this.gossip.facts].flatMap(([key, { status }]) => (status === DOWN ? key : []));
-    const firstMeter = this.keyOf(this.viewBuilder.fleet.variables.length);
+    const firstMeter = this.keyOfMeter(0);
     const down = failed.filter((key) => key < this.keyOf(0));
     const staleMeters = failed.flatMap((key) => (key >= firstMeter ? key - firstMeter : []));
     const view = this.viewBuilder.viewOf(this.agent, down, staleMeters);

@@ -87,6 +87,10 @@ export class StandIns implements Inputs {
     return this.waits[standIn].known;
   }
 
+  isReleased(standIn: number): boolean {
+    return this.membership.gossip.statusOf(this.waits[standIn].key) === Presence.released;
+  }
+
   private readFacts(): void {
     const { gossip } = this.membership;
     this.seenFacts = gossip.revision;

@@ -39,6 +39,8 @@ const report = z.object({
   readings: z.array(z.tuple([z.string(), z.number()])),
   /** Devices, meters and topics that have a fault, and its cause. */
   faults: z.array(z.tuple([z.string(), z.string()])),
+  /** For each meter that has given absurd samples, how many were ignored. */
+  spikes: z.array(z.tuple([z.string(), z.number()])).optional(),
   dryRun: z.boolean(),
   constraints: z.array(
     z.object({ name: z.string(), price: z.number(), excess: z.number(), binds: z.string().optional() }),

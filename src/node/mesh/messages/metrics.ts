@@ -46,6 +46,7 @@ export function metricsOf(status: FleetStatus): Metric[] {
     '1 for a device, meter or topic that has a fault.',
     Object.keys(status.faults).map((name) => [{ name }, 1]),
   );
+  add('meter_spikes_total', 'Absurd readings that were ignored.', each('name', status.spikes));
   add(
     'group_agents',
     'How many agents this one can reach, itself included.',

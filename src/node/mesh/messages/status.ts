@@ -1,7 +1,7 @@
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { NONE } from '../../../model/site/circuit-settings.ts';
 import type { AgentReport } from './codec.ts';
-import { describeMiss, describeTwins } from './wording.ts';
+import { describeMiss, describeSpikes, describeTwins } from './wording.ts';
 
 /** By agent. */
 export type Reports = ReadonlyMap<string, AgentReport>;
@@ -29,6 +29,8 @@ export interface FleetStatus {
   readonly readings: Record<string, number>;
   /** The cause for each device, meter or setting that has a fault. */
   readonly faults: Record<string, string>;
+  /** For each meter that has given absurd samples, how many were ignored. */
+  readonly spikes: Record<string, number>;
   /** Seconds until each override expires. */
   readonly expiries: Record<string, number>;
   readonly twins: readonly string[];
@@ -73,6 +75,7 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
     parameters: Object.fromEntries(newest.flatMap(({ name, value }) => (value === NONE ? [] : [[name, value]]))),
     readings: Object.fromEntries(all.flatMap(({ readings }) => readings)),
     faults: Object.fromEntries(all.flatMap(({ faults }) => faults)),
+    spikes: Object.fromEntries(all.flatMap(({ spikes = [] }) => spikes)),
     expiries: Object.fromEntries(
       newest.flatMap(({ name, expiresInMs }) => (expiresInMs > 0 ? [[name, expiresInMs / 1000]] : [])),
     ),
@@ -88,11 +91,12 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
 }
 
 /** What is wrong, beyond the agents' states. */
-export function troublesOf({ agents, shortfalls, faults, twins }: FleetStatus): string[] {
+export function troublesOf({ agents, shortfalls, faults, spikes, twins }: FleetStatus): string[] {
   const dry = Object.keys(agents).filter((id) => agents[id].dryRun);
   return [
     ...Object.entries(shortfalls).map(([name, amount]) => describeMiss(name, amount)),
     ...Object.entries(faults).map(([name, cause]) => `${name}: ${cause}`),
+    ...Object.entries(spikes).map(([name, count]) => `${name}: ${describeSpikes(count)}`),
     ...(dry.length > 0 ? [`A dry run, which writes no setpoint: ${dry.join(', ')}.`] : []),
     ...twins.map(describeTwins),
   ];

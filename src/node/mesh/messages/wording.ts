@@ -1,5 +1,6 @@
 // The sentences that an agent's log and an operator's status share.
 import { formatNumber } from '../../../model/format.ts';
+import { Trust } from '../../control/protocol.ts';
 import type { StopReason } from '../../solver/solver.ts';
 
 const STOP_EXPLANATIONS: Readonly<Record<StopReason, string>> = {
@@ -28,4 +29,14 @@ export function describeMiss(constraint: string, amount: number): string {
 
 export function describeTwins(agent: string): string {
   return `Two processes have run as "${agent}" at once. Stop one; until then its links may be quarantined.`;
+}
+
+export function describeMeterFault(fault: number): string {
+  return fault === Trust.frozen
+    ? 'Its reading stood still while the devices moved, so it is frozen.'
+    : 'Its reading moves against the devices, so it is reversed. Import must be positive: try "sign: -1" in its driver.';
+}
+
+export function describeSpikes(count: number): string {
+  return count === 1 ? 'One absurd reading was ignored.' : `${count} absurd readings were ignored.`;
 }

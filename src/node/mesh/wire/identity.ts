@@ -3,6 +3,8 @@ import type { FleetModel } from '../../../model/fleet/fleet.ts';
 
 export const NAME_BYTES = 4;
 export const IDENTITY_BYTES = 8;
+/** Of the layout of a site's census and problem. Agents that differ in it must not form one group. */
+const SITE_CONTROL_VERSION = 2;
 
 /**
  * What a frame carries to name its fleet: a hash of the name, then one of everything that agents must agree on.
@@ -22,6 +24,7 @@ export function identityOf(fleet: FleetModel): Uint8Array {
     fleet.site?.devices.map(({ kind, circuit, reversionMs }) => [kind, circuit, reversionMs]),
     method === 'newton' ? [] : [method, Object.entries(settings).sort()],
     fleet.dryRun === true,
+    ...(fleet.site ? [SITE_CONTROL_VERSION] : []),
   ];
   const hash = (value: unknown, bytes: number): Uint8Array =>
     createHash('sha256').update(JSON.stringify(value)).digest().subarray(0, bytes);

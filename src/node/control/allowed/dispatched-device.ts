@@ -1,0 +1,133 @@
+import type { DeviceEstimate } from '../known/device-estimate.ts';
+import { Grant, MeterField, SUMS } from '../protocol.ts';
+import type { DeviceRequest } from '../wanted/device-request.ts';
+import type { LimitRow } from './limit-row.ts';
+import { Share } from './share.ts';
+
+/** One of a device's rows, and its place in a census. */
+export interface RowPlace {
+  readonly row: LimitRow;
+  readonly sumsAt: number;
+  readonly grantsAt: number;
+  /** Whether the row has a meter, and whether any meter that the row goes by sees the device. */
+  readonly hasMeter: boolean;
+  readonly isMetered: boolean;
+}
+
+/** A device that the group may dispatch. It moves towards what it wants only as far as all its rows have granted. */
+export class DispatchedDevice {
+  /** Its setpoint, which follows the grant at the device's ramp. */
+  command = -0;
+  private granted = -0;
+  private readonly share = new Share();
+  private readonly estimate: DeviceEstimate;
+  private hasReported = false;
+
+  /** `index` is the device's in the site. It starts from setpoints[k]. */
+  constructor(
+    readonly index: number,
+    readonly request: DeviceRequest,
+    readonly rows: readonly RowPlace[],
+    private readonly tickMs: number,
+  ) {
+    this.estimate = request.estimate;
+  }
+
+  /** Without a lease the dispatcher decides, and the device goes on from there. */
+  resumeFrom(setpoints: Float64Array, k: number): void {
+    this.command = this.granted = setpoints[k];
+  }
+
+  /** Moves the command towards what is granted. The device's own limits come before everything. */
+  drive(): void {
+    const { least, most } = this.request;
+    const { ramp, minPower } = this.estimate.device;
+    this.granted = Math.min(most, Math.max(least, this.granted));
+    const step = (ramp * this.tickMs) / 1000;
+    let next = Math.min(this.command + step, Math.max(this.command - step, this.granted));
+    if (next > 0 && next < minPower) next = this.granted === 0 ? 0 : minPower;
+    this.command = Math.min(most, Math.max(least, next));
+  }
+
+  /** Takes its share of the room that the last census found, but goes no further than it wants to now. */
+  takeGrant(order: Float64Array): void {
+    const { request, rows, share, granted } = this;
+    const { minPower } = this.estimate.device;
+    request.trialShare = 1;
+    for (let i = 0; i < rows.length; i++) {
+      const effect = rows[i].row.coefficients[this.index] * request.trial;
+      if (effect === 0) continue;
+      const trialShare = order[rows[i].grantsAt + (effect > 0 ? Grant.trialUp : Grant.trialDown)];
+      request.trialShare = Math.min(request.trialShare, trialShare);
+    }
+    if (!this.hasReported || !request.hasOptimum || !this.estimate.heard) return;
+    const wanted = request.wanted + request.trialShare * request.trial;
+    const rises = wanted > granted;
+    let part = 1;
+    for (let i = 0; i < rows.length; i++) {
+      const weight = rows[i].row.coefficients[this.index];
+      if (weight !== 0) part = Math.min(part, order[rows[i].grantsAt + (weight > 0 === rises ? Grant.up : Grant.down)]);
+    }
+    const next = rises
+      ? Math.min(wanted, share.high + part * Math.max(0, share.asked - share.high))
+      : Math.max(wanted, share.low - part * Math.max(0, share.low - share.asked));
+    if (rises ? next <= granted : next >= granted) return;
+    if (next > 0 && next < minPower - 1e-9) this.granted = rises ? granted : Math.min(granted, minPower);
+    else this.granted = next > 0 ? Math.max(next, minPower) : next + 0;
+  }
+
+  /** Adds its part to a census. */
+  tell(report: Float64Array): void {
+    const { estimate, share, rows } = this;
+    if (estimate.heard) this.describe();
+    for (let i = 0; i < rows.length; i++) {
+      if (!estimate.heard) this.describeSilent(rows[i].isMetered);
+      share.addTo(report, rows[i].sumsAt, rows[i].row.coefficients, this.index);
+      if (rows[i].hasMeter) this.tellMeter(report, rows[i]);
+    }
+    estimate.surprise = estimate.surpriseMs = 0;
+    this.hasReported = true;
+  }
+
+  private describe(): void {
+    const { share, request, estimate, granted } = this;
+    const { reach, bias, ceiling, floor } = estimate;
+    const wanted = request.hasOptimum ? request.wanted : granted;
+    share.low = Math.min(reach.low, granted, this.command);
+    share.high = Math.max(reach.high, granted, this.command);
+    share.trial = request.trial;
+    share.asked = wanted + request.trialShare * request.trial;
+    share.heading = Math.min(ceiling.planned, Math.max(-floor.planned, granted)) + bias;
+    share.wanted = Math.min(ceiling.planned, Math.max(-floor.planned, wanted)) + bias;
+    share.offset = bias;
+    share.reservedLow = Math.min(share.wanted, wanted);
+    share.reservedHigh = Math.max(share.wanted, wanted);
+    share.least = Math.max(request.hopedLow, request.leastOffer);
+    share.most = Math.max(request.hopedHigh, request.leastOffer);
+  }
+
+  private describeSilent(isMetered: boolean): void {
+    const { share, estimate } = this;
+    const { device, reach, now, hasReverted } = estimate;
+    share.wanted = hasReverted && !isMetered ? device.fallback : now.power;
+    share.describeUnheard(device, reach, isMetered);
+    // The optimizer's variable stands at the last reading.
+    share.offset -= now.power;
+  }
+
+  private tellMeter(report: Float64Array, { row, sumsAt }: RowPlace): void {
+    const { now, surprise, surpriseMs } = this.estimate;
+    const at = sumsAt + SUMS;
+    const weight = row.coefficients[this.index];
+    // A group's first census stands for the time before it too.
+    const { low, high } = this.hasReported ? this.estimate.likely : this.estimate.lately;
+    report[at + MeterField.measured] += weight * now.power;
+    report[at + MeterField.likelyLow] += weight * (weight > 0 ? low : high);
+    report[at + MeterField.likelyHigh] += weight * (weight > 0 ? high : low);
+    if (!this.hasReported) return;
+    report[at + (weight * surprise > 0 ? MeterField.surpriseUp : MeterField.surpriseDown)] += Math.abs(
+      weight * surprise,
+    );
+    report[at + MeterField.surpriseMs] += Math.abs(weight * surprise) * surpriseMs;
+  }
+}

@@ -1,0 +1,134 @@
+import { NONE } from '../../../model/site/circuit-settings.ts';
+import { assert } from '../../invariant.ts';
+import type { AbsentDevice } from '../known/absent-device.ts';
+import type { LoadEstimate } from '../known/load-estimate.ts';
+import type { MeterCheck } from '../known/meter-check.ts';
+import { Grant, SUMS, Sum } from '../protocol.ts';
+import type { LimitRow } from './limit-row.ts';
+import { Share } from './share.ts';
+
+export interface RowSetup {
+  readonly row: LimitRow;
+  /** Where its sums start in a census, and its grants in the order. */
+  readonly sumsAt: number;
+  readonly grantsAt: number;
+  /** The sum of its devices' ratings, and the smallest. */
+  readonly size: number;
+  readonly smallestRating: number;
+  /** Its own meter's; or for a circuit without one, those of the nearest meters below it. */
+  readonly loads: readonly LoadEstimate[];
+  readonly check: MeterCheck | undefined;
+  /** Its devices that the group cannot dispatch, and whether one of those meters sees each. */
+  readonly absent: readonly { readonly device: AbsentDevice; readonly isMetered: boolean }[];
+}
+
+/** Devices on their way may pass a limit by this share of it, or of the smallest rating. */
+const TOLERANCE = { limit: 0.004, rating: 0.002 } as const;
+
+/** The coordinator's account of one row: how much room it has, and who gets that. */
+export class RowAccount {
+  /** The last census's sums, with the absent devices added. */
+  readonly sums = new Float64Array(SUMS);
+  /** All that is in the row besides its devices. */
+  load = -0;
+  /** The bounds that the optimum must keep. */
+  least = -0;
+  most = -0;
+  /** The price of the row at the last optimum. The coordinator sets it. */
+  price = -0;
+  /** The most that the last grant lets the devices move. */
+  granted = -0;
+  private doubtUp = -0;
+  private doubtDown = -0;
+  private readonly meters = { lagMs: -0 };
+  private readonly share = new Share();
+
+  constructor(readonly setup: RowSetup) {}
+
+  /** Runs once a tick. */
+  watchAbsent(): void {
+    const { absent } = this.setup;
+    for (let k = 0; k < absent.length; k++) absent[k].device.watch(this.meters);
+  }
+
+  /** Takes a census, which the load estimates have seen. */
+  takeCensus(report: Float64Array): void {
+    const { sums, share, meters } = this;
+    const { row, sumsAt, loads, absent } = this.setup;
+    for (let k = 0; k < SUMS; k++) sums[k] = report[sumsAt + k];
+    this.doubtUp = this.doubtDown = meters.lagMs = 0;
+    for (let k = 0; k < loads.length; k++) {
+      this.doubtUp += loads[k].doubtUp;
+      this.doubtDown += loads[k].doubtDown;
+      meters.lagMs = Math.max(meters.lagMs, loads[k].lagMs);
+    }
+    for (let k = 0; k < absent.length; k++) {
+      const { device, isMetered } = absent[k];
+      share.wanted = isMetered ? 0 : device.power;
+      share.describeUnheard(device.device, device.reach, isMetered);
+      share.addTo(sums, 0, row.coefficients, device.index);
+      if (!isMetered || !device.isUnsettled) continue;
+      const range = Math.abs(row.coefficients[device.index]) * (device.device.max - device.device.min);
+      this.doubtUp += range;
+      this.doubtDown += range;
+    }
+    this.findBounds();
+  }
+
+  /** Runs after a census, and when the row's settings may have changed. */
+  findBounds(): void {
+    const { sums } = this;
+    const { row, loads, size, check } = this.setup;
+    this.load = row.constant;
+    for (let k = 0; k < loads.length; k++) this.load += loads[k].load;
+    if (check?.isTesting) {
+      this.least = this.most = this.load + check.heldFlow;
+      return;
+    }
+    // Where there is no limit, one that the devices cannot reach does as well.
+    const most = Math.min(row.most - sums[Sum.reservedUp], Math.max(0, this.load) + 2 * size);
+    const least = Math.max(row.least + sums[Sum.reservedDown], Math.min(0, this.load) - 2 * size);
+    // Room for what may happen is never made by breaking the other limit now.
+    const middle = Math.min(row.most, Math.max(row.least, (most + least) / 2));
+    this.most = most < least ? middle : most;
+    this.least = most < least ? middle : least;
+  }
+
+  /** A device may move only into room that is free at the bad end of every interval. So reductions go first. */
+  grant(order: Float64Array): void {
+    const { sums, load } = this;
+    const { row, grantsAt: at, smallestRating, check } = this.setup;
+    const most = row.most + Math.max(TOLERANCE.limit * Math.abs(row.most), TOLERANCE.rating * smallestRating);
+    const least = row.least - Math.max(TOLERANCE.limit * Math.abs(row.least), TOLERANCE.rating * smallestRating);
+    // Between equal limits nothing could move, so they work as a target does.
+    const open = row.most - row.least <= TOLERANCE.rating * smallestRating ? Number.POSITIVE_INFINITY : 0;
+    // A move that restores one bound need not wait for what might happen at the other.
+    const heading = load + sums[Sum.heading];
+    const roomUp = Math.max(open, most - load - this.doubtUp - sums[Sum.high], this.least - heading);
+    const roomDown = Math.max(open, load - this.doubtDown + sums[Sum.low] - least, heading - this.most);
+    order[at + Grant.up] = roomUp >= sums[Sum.askedUp] ? 1 : roomUp / sums[Sum.askedUp];
+    order[at + Grant.down] = roomDown >= sums[Sum.askedDown] ? 1 : roomDown / sums[Sum.askedDown];
+    const up = order[at + Grant.up] * sums[Sum.askedUp];
+    const down = order[at + Grant.down] * sums[Sum.askedDown];
+    assert(up <= 1.000001 * roomUp && down <= 1.000001 * roomDown, 'A grant is within its room.');
+    this.granted = Math.max(up, down);
+
+    // Trials get only the room that the optimum leaves, or they would keep other devices from their share.
+    const wanted = load + sums[Sum.wanted];
+    const spareUp = Math.max(open, most - wanted - sums[Sum.reservedUp]);
+    const spareDown = Math.max(open, wanted - sums[Sum.reservedDown] - least);
+    order[at + Grant.trialUp] = spareUp >= sums[Sum.trialsUp] ? 1 : spareUp / sums[Sum.trialsUp];
+    order[at + Grant.trialDown] = spareDown >= sums[Sum.trialsDown] ? 1 : spareDown / sums[Sum.trialsDown];
+    const floor = load + sums[Sum.least];
+    order[at + Grant.limitRoom] = Math.min(NONE, most) - floor;
+    order[at + Grant.room] = Math.min(row.most, row.target) - floor;
+    if (!check) return;
+    check.flow = sums[Sum.heading];
+    check.rangeUp = sums[Sum.most] - check.flow;
+    check.rangeDown = check.flow - sums[Sum.least];
+    check.saferWay = heading - row.least >= Math.min(row.most - heading, this.setup.size) ? -1 : 1;
+    order[at + Grant.trust] = check.trust;
+    order[at + Grant.leastDelayMs] = check.estimate.delay.leastMs;
+    order[at + Grant.mostDelayMs] = check.estimate.delay.mostMs;
+  }
+}

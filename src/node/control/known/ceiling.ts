@@ -1,0 +1,155 @@
+import type { Device } from '../../../model/site/site.ts';
+import type { Observation } from './observation.ts';
+
+/** A device follows its command to within this share: of that command for a PV, and otherwise of the rating. */
+const TOLERANCE = 0.02;
+/**
+ * Offers beyond the ceiling, as shares of the rating. The `standing` one takes only room that is free. Where there is
+ * none, room is made for the `least` now and then. Once an offer is taken up they grow, up to the `most`.
+ */
+const TRIAL = { unseen: 2e-4, least: 0.01, standing: 0.05, most: 0.25, growth: 6 } as const;
+/** A ceiling without room for a trial is tested this often. Belief in one that nothing presses fades in this time. */
+const RETEST_MS = 60_000;
+/** The slowest device that counts as following has this many times its `responseTime`, or 3 s, as its time constant. */
+const SLOWEST = { factor: 1.5, leastMs: 3000 } as const;
+
+/**
+ * The most that a device has shown it can deliver. An inverter does not tell how much sun it has, nor a charger how
+ * much the car will take, and a device may ignore its setpoint altogether.
+ *
+ * With `way` -1 it is a floor, and all its powers have their sign turned round.
+ */
+export class Ceiling {
+  /** Infinite while the device follows its commands. */
+  level = Number.POSITIVE_INFINITY;
+  /** The trial: what the device is offered, as far as there is room. */
+  offer = Number.POSITIVE_INFINITY;
+  /** What the optimizer may count on, and what the device may reach before it is next read: the level or the offer. */
+  planned = Number.POSITIVE_INFINITY;
+  expected = Number.POSITIVE_INFINITY;
+  /** What it may well deliver, since the level has not been tested lately. That is reason enough to start a car. */
+  hope = Number.POSITIVE_INFINITY;
+  /** How far the device is behind the slowest response that counts as following. */
+  shortfall = -0;
+  /** Whether the optimum wants more than the level. The device's request sets it, and the next. */
+  pressed = false;
+  /** Whether limits leave too little room for the whole offer. */
+  cramped = false;
+  private slowest = Number.NEGATIVE_INFINITY;
+  /** The level and the reading when this offer was first made. */
+  private base = -0;
+  private from = -0;
+  /** By how much the offer exceeds that level, if the device is expected to take it; otherwise 0. */
+  private step = -0;
+  private makesRoom = false;
+  private untestedMs = -0;
+  private readonly end: number;
+  private readonly closedPerTick: number = -0;
+
+  constructor(
+    private readonly device: Device,
+    private readonly way: 1 | -1,
+    private readonly now: Observation,
+    private readonly tickMs: number,
+  ) {
+    this.end = way > 0 ? device.max : -device.min;
+    this.closedPerTick = 1 - Math.exp(-tickMs / (SLOWEST.factor * Math.max(SLOWEST.leastMs, device.responseMs)));
+  }
+
+  forget(): void {
+    this.level = this.hope = this.offer = this.planned = this.expected = Number.POSITIVE_INFINITY;
+    this.slowest = Number.NEGATIVE_INFINITY;
+    this.step = this.shortfall = 0;
+    this.makesRoom = false;
+  }
+
+  /** Believes in nothing beyond the present reading, and starts to look for more. */
+  startFromReading(): void {
+    this.level = this.hope = this.base = this.from = this.way * this.now.power;
+    this.step = TRIAL.standing * this.device.rating;
+  }
+
+  /** Runs in every tick in which the device has a fresh reading. */
+  observe(): void {
+    const { now, way, device } = this;
+    const power = way * now.power;
+    const owed = way > 0 ? now.commandLow : -now.commandHigh;
+    const caughtUp = Math.max(this.slowest, power);
+    this.slowest = Math.min(owed, caughtUp + this.closedPerTick * (owed - caughtUp));
+    if (now.isNews) this.judge();
+    if (this.level === Number.POSITIVE_INFINITY) return;
+    this.age();
+    if (this.step > 0) this.offer = this.base + this.step;
+    this.planned = this.makesRoom ? Math.max(this.level, this.offer) : this.level;
+    this.expected = this.step > 0 ? Math.max(this.level, this.offer) : this.level;
+    if (this.level >= this.end - TRIAL.unseen * device.rating) this.forget();
+  }
+
+  private judge(): void {
+    const { now, way, device } = this;
+    const power = way * now.power;
+    const command = way * now.command;
+    const unseen = TRIAL.unseen * device.rating + now.noise;
+    const behind = this.slowest - power;
+    const scale = device.kind === 'pv' ? Math.abs(command) : device.rating;
+    this.shortfall = Math.max(0, Math.min(this.slowest, this.level) - power);
+    this.level = Math.max(this.level, power);
+    const offered = command - this.base;
+    const isTried = this.level < Number.POSITIVE_INFINITY && offered > unseen;
+    if (isTried && power - this.from >= Math.max(unseen, offered / 2)) this.grow();
+    else if (behind > TOLERANCE * scale + unseen) this.lower();
+    else if (this.step > 0 && behind > Math.max(unseen, (command - power) / 2)) this.stand();
+  }
+
+  /** The device has taken up half of its offer. */
+  private grow(): void {
+    const { rating } = this.device;
+    const power = this.way * this.now.power;
+    const gained = power - this.from;
+    this.step = Math.min(TRIAL.most * rating, Math.max(this.step, TRIAL.growth * gained, TRIAL.least * rating));
+    this.base = this.level;
+    this.from = power;
+  }
+
+  private lower(): void {
+    const power = this.way * this.now.power;
+    const isRising = this.level < Number.POSITIVE_INFINITY && this.step === 0 && power >= this.from;
+    this.level = this.hope = power;
+    this.shortfall = 0;
+    if (!isRising) this.stand();
+    // A command towards zero stays, since a device that is only slow must not be held up on its way there.
+    if (power < 0) this.offer = Math.max(this.offer, Math.min(0, this.way * this.now.command));
+  }
+
+  /** Goes back to the standing offer. */
+  private stand(): void {
+    this.base = this.hope = this.level;
+    this.from = this.way * this.now.power;
+    this.offer = this.base + TRIAL.standing * this.device.rating;
+    this.step = 0;
+    this.makesRoom = false;
+  }
+
+  private age(): void {
+    const { rating } = this.device;
+    const beyond = this.way * this.now.command - this.base;
+    this.hope = Math.max(this.hope, this.level);
+    if (!this.pressed && beyond <= TRIAL.unseen * rating) {
+      this.hope = Math.min(this.end, this.hope + (rating * this.tickMs) / RETEST_MS);
+      this.base = this.from = this.level;
+      this.offer = this.base + TRIAL.standing * rating;
+      this.step = this.hope >= Math.min(this.end, this.offer) ? TRIAL.standing * rating : 0;
+      this.makesRoom = false;
+      return;
+    }
+    // Others must give way to an offer that is likely to be taken.
+    this.makesRoom ||= this.step > 0 && this.cramped;
+    this.untestedMs =
+      this.cramped && this.step === 0 && beyond < TRIAL.least * rating ? this.untestedMs + this.tickMs : 0;
+    if (this.untestedMs < RETEST_MS) return;
+    this.base = this.level;
+    this.from = this.way * this.now.power;
+    this.step = Math.max(TRIAL.least * rating, 3 * this.now.noise);
+    this.makesRoom = true;
+  }
+}

@@ -1,0 +1,120 @@
+import { Reading } from '../../../hal/ports/sensors.ts';
+import type { Meter } from '../../../model/site/site.ts';
+import { Grant, MeterField, Trust } from '../protocol.ts';
+import { MeterHabits } from './meter-habits.ts';
+
+/** A sample is absurd if it jumps by this many times the most that the circuit is built for. */
+const ABSURD = 2;
+/** A meter that was found reversed is tried again after this long, or once its sign has turned to within this share. */
+const RETRY = { ms: 300_000, mirror: 0.25 } as const;
+/** Nobody knows a meter's delay better than this. */
+const DELAY_MARGIN_MS = 250;
+/** A meter whose delay is not stated may be this late. */
+const UNKNOWN_DELAY_MS = 3000;
+
+/** One meter, at the agent that reads it. It outlasts changes of view, and so remembers a fault. */
+export class MeterReader {
+  /** Whether its circuit must do without it: it gives no fresh reading, or has a fault. */
+  stale = false;
+  fault: number = Trust.unjudged;
+  /** How many absurd samples were ignored. */
+  spikes = 0;
+  /** The most that its circuit is built for, in kW. Its owner sets it. */
+  scale = -0;
+  private readonly habits: MeterHabits;
+  /** The last sample that was believed, its age, and how many there have been. */
+  private readonly believed = { power: -0, ageMs: -0, serial: 0 };
+  private sample = -0;
+  private sampleAgeMs = Number.POSITIVE_INFINITY;
+  private silentMs = -0;
+  /** For how long an absurd sample has been held back, or -1. */
+  private doubtedMs = -1;
+  /** The bounds on how much older a reading is than its stated age. */
+  private leastDelayMs = -0;
+  private mostDelayMs = -0;
+  private faultyMs = -0;
+  private isOnProbation = false;
+
+  /** `size` is the sum of the ratings in its circuit. */
+  constructor(
+    readonly circuit: number,
+    private readonly meter: Meter,
+    readonly size: number,
+    private readonly tickMs: number,
+  ) {
+    this.habits = new MeterHabits(meter, size, tickMs);
+    this.leastDelayMs = Math.max(0, (meter.delayMs ?? 0) - DELAY_MARGIN_MS);
+    this.mostDelayMs = meter.delayMs === undefined ? UNKNOWN_DELAY_MS : meter.delayMs + DELAY_MARGIN_MS;
+  }
+
+  /** One that has never been read is stale once it has had its maximum age to answer. */
+  sense(readings: Float64Array, at: number): void {
+    const { believed, tickMs } = this;
+    const ageMs = readings[at + Reading.ageMs];
+    const power = readings[at + Reading.power];
+    const isSound = ageMs <= this.meter.maxAgeMs && Number.isFinite(power);
+    const hasArrived = isSound && (ageMs <= this.sampleAgeMs || ageMs < tickMs || power !== this.sample);
+    const isRepeat = power === this.sample;
+    believed.ageMs += tickMs;
+    this.habits.age();
+    this.sampleAgeMs = ageMs;
+    this.silentMs = isSound ? ageMs : this.silentMs + tickMs;
+    if (this.doubtedMs >= 0) this.doubtedMs += tickMs;
+    if (hasArrived) this.sample = power;
+    // A driver may poll one sample many times, and a meter that sends only changes sends no second one.
+    const isSecond = this.doubtedMs > this.habits.repeatMs;
+    if (isSecond || (hasArrived && !(isRepeat && this.doubtedMs >= 0 && this.habits.pollMs > 0))) this.screen();
+    this.faultyMs = this.fault === Trust.unjudged ? 0 : this.faultyMs + tickMs;
+    if (this.fault === Trust.reversed && this.faultyMs > RETRY.ms) this.retry();
+    this.stale = this.silentMs > this.meter.maxAgeMs || this.fault !== Trust.unjudged;
+  }
+
+  /** Takes what the coordinator has found out about it, from the grants that start at `at`. */
+  hear(order: Float64Array, at: number): void {
+    const trust = order[at + Grant.trust] | 0;
+    if (order[at + Grant.mostDelayMs] === 0) return;
+    this.leastDelayMs = order[at + Grant.leastDelayMs];
+    this.mostDelayMs = order[at + Grant.mostDelayMs];
+    if (trust === Trust.sound) this.isOnProbation = false;
+    else if (trust !== Trust.unjudged) this.fault = trust;
+  }
+
+  /** Writes its fields of a census, from `at` on. */
+  tell(report: Float64Array, at: number): void {
+    const { believed, habits } = this;
+    report[at + MeterField.power] = believed.power;
+    report[at + MeterField.ageMs] = believed.ageMs;
+    report[at + MeterField.serial] = believed.serial;
+    report[at + MeterField.leastDelayMs] = this.leastDelayMs;
+    report[at + MeterField.mostDelayMs] = this.mostDelayMs;
+    report[at + MeterField.pollMs] = habits.pollMs;
+    report[at + MeterField.repeatMs] = habits.repeatMs;
+    report[at + MeterField.resolution] = habits.resolution;
+    report[at + MeterField.visibleMove] = habits.visibleMove;
+    report[at + MeterField.suspicion] = this.isOnProbation ? Trust.reversed : habits.hasGoneStill ? Trust.frozen : 0;
+  }
+
+  /** One absurd sample is ignored, and a second is believed. */
+  private screen(): void {
+    const { believed, sample } = this;
+    const isAbsurd = Math.abs(sample - believed.power) > ABSURD * this.scale;
+    const wasDoubted = this.doubtedMs >= 0;
+    this.doubtedMs = isAbsurd && !wasDoubted ? 0 : -1;
+    if (isAbsurd && !wasDoubted) return;
+    if (wasDoubted && !isAbsurd) this.spikes = (this.spikes & 0xfffffff) + 1;
+    const change = believed.serial === 0 ? 0 : sample - believed.power;
+    const hasTurned = Math.abs(sample + believed.power) < RETRY.mirror * Math.abs(change);
+    if (this.fault === Trust.frozen && change !== 0) this.fault = Trust.unjudged;
+    if (this.fault === Trust.reversed && hasTurned) this.retry();
+    this.habits.change = change;
+    this.habits.learn();
+    believed.power = sample;
+    believed.ageMs = Math.min(this.sampleAgeMs, this.meter.maxAgeMs);
+    believed.serial = (believed.serial & 0xfffffff) + 1;
+  }
+
+  private retry(): void {
+    this.fault = Trust.unjudged;
+    this.isOnProbation = true;
+  }
+}

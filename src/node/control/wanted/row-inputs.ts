@@ -1,0 +1,89 @@
+import { NONE } from '../../../model/site/circuit-settings.ts';
+import { RowInput } from '../../../model/site/problem.ts';
+import type { Newton } from '../../solver/newton/newton.ts';
+import { type ConstraintState, constraintState } from '../../solver/solver.ts';
+import type { RowAccount } from '../allowed/row-account.ts';
+import { Sum } from '../protocol.ts';
+
+/** An input has changed enough to solve again if it has moved by this share of the row's size. */
+export const DEADBAND = 2e-4;
+/** A target or a limit is missed if the optimum is further from it than this share of the row's size. */
+const MISSED = 1e-3;
+
+/** One row's part of the optimizer's problem, and what the optimum says of it. */
+export class RowInputs {
+  /** What it costs to miss a target by a kW. The coordinator sets it. */
+  targetPrice = -0;
+  /** At the last optimum: by how much it misses its limits and its target, and its flow from the pivot. */
+  excess = -0;
+  miss = -0;
+  private flow = -0;
+  private solverRow = 0;
+
+  /** Its inputs start at `at`. Its two variables are this far from the end of the root's. */
+  constructor(
+    readonly account: RowAccount,
+    private readonly at: number,
+    private readonly fromEnd: number,
+  ) {}
+
+  attach(solver: Newton): void {
+    this.solverRow = solver.ownedRowOf(this.account.setup.row.source);
+  }
+
+  /** Limits come first, since the pivot is kept within them; then the target, by its price; then the tariff. */
+  write(inputs: Float64Array): void {
+    const { at, account } = this;
+    const { least, most, load, sums } = account;
+    const { target, importPrice, exportPrice, constant } = account.setup.row;
+    const hasTarget = target < NONE;
+    const pivot = Math.min(most, Math.max(least, hasTarget ? target : 0));
+    inputs[at + RowInput.offset] = load - constant + sums[Sum.offset] - pivot;
+    inputs[at + RowInput.beyond] = pivot - target;
+    inputs[at + RowInput.spanAbove] = most - pivot;
+    inputs[at + RowInput.spanBelow] = pivot - least;
+    inputs[at + RowInput.priceAbove] = hasTarget ? this.targetPrice : importPrice;
+    inputs[at + RowInput.priceBelow] = hasTarget ? -this.targetPrice : exportPrice;
+  }
+
+  differs(inputs: Float64Array, solved: Float64Array): boolean {
+    for (let k = this.at + RowInput.offset; k <= this.at + RowInput.spanBelow; k++) {
+      if (Math.abs(inputs[k] - solved[k]) > DEADBAND * this.account.setup.size) return true;
+    }
+    return false;
+  }
+
+  /** `solved` are the inputs of that optimum. */
+  takeOptimum(solver: Newton, solved: Float64Array): void {
+    const { at, account } = this;
+    const { committed } = solver;
+    // What a meter's test asks for is not what the site should meet.
+    const noticed = account.setup.check?.isTesting ? Number.POSITIVE_INFINITY : MISSED * account.setup.size;
+    const first = committed.length - this.fromEnd;
+    const shortfall = solver.committedShortfalls[this.solverRow];
+    const beyond = solved[at + RowInput.beyond];
+    account.price = solver.committedPrices[this.solverRow];
+    this.flow =
+      committed[first] * solved[at + RowInput.spanAbove] - committed[first + 1] * solved[at + RowInput.spanBelow];
+    this.excess = Math.abs(shortfall) > noticed ? shortfall : 0;
+    const miss = beyond <= -NONE ? 0 : beyond + this.flow + this.excess;
+    this.miss = Math.abs(miss) > noticed ? miss : 0;
+  }
+
+  /** Its price and shortfalls, for an operator. It allocates. */
+  states(solved: Float64Array): ConstraintState[] {
+    const { at, flow, excess, miss } = this;
+    const { price, setup } = this.account;
+    const { source, least, most } = setup.row;
+    const { name, constraint } = source;
+    if (constraint) return [constraintState(constraint, price, excess)];
+    const near = DEADBAND * setup.size;
+    const atImport = solved[at + RowInput.spanAbove] - flow < near && most < NONE;
+    const atExport = flow + solved[at + RowInput.spanBelow] < near && least > -NONE;
+    const limit = atImport && (!atExport || price > 0) ? 'importLimit' : atExport && 'exportLimit';
+    return [
+      { name, price, excess, ...(limit && { binds: `${name}.${limit}` }) },
+      ...(miss === 0 ? [] : [{ name: `${name}.target`, price: 0, excess: miss }]),
+    ];
+  }
+}
