@@ -23,6 +23,9 @@ export interface SessionSettings {
     | undefined;
 }
 
+/** A site's only agent waits for no frames, so a long tick may hold a whole solve. */
+const ROUNDS_ALONE = { msEach: 10, most: 30 } as const;
+
 /** An agent's work in one view: its lease and its solver. A change of view starts a new one. */
 export class Session {
   readonly lease: Lease;
@@ -30,6 +33,7 @@ export class Session {
   readonly control: SiteControl | undefined;
   readonly wiring: ChannelGroup;
   private readonly isRoot: boolean;
+  private readonly roundsPerTick: number;
   private readonly leaseTicks: number;
   /** A row of a site allows for an absent device of unknown power. No other constraint does. */
   private readonly needsStandIns: boolean;
@@ -44,6 +48,10 @@ export class Session {
     this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
     this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.rows.length;
     const request = new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
+    const isAlone = view.site !== undefined && view.members.length === 1;
+    this.roundsPerTick = isAlone
+      ? Math.min(ROUNDS_ALONE.most, Math.ceil((view.site?.fleet.tickMs ?? 0) / ROUNDS_ALONE.msEach))
+      : 1;
     this.leaseTicks = timing.leaseTicks;
     this.isRoot = role.rollCall.parent < 0;
     this.lease = new Lease(role.rollCall, leaseClock, timing.leaseTicks, view.whole, boot);
@@ -77,6 +85,7 @@ export class Session {
     // While the root waits, so does everyone.
     const waits = this.isRoot && ((this.needsStandIns && !standIns.known) || control?.ready === false);
     if (!waits) solver.advance();
+    for (let round = 1; round < this.roundsPerTick && !waits && solver.outcome === 'solving'; round++) solver.advance();
     if (control === undefined) return !waits && solver.commits && !this.role.relayOnly ? solver.committed : undefined;
     control.advance(solver as Newton, this.mayDispatch);
     return control.hasOptimum ? control.commands : undefined;

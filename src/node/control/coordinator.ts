@@ -59,17 +59,18 @@ export class Coordinator {
   /** Reads a complete census, and writes the next one's order. */
   takeCensus(report: Float64Array, order: Float64Array, solving: boolean): void {
     const { rows, meters, census } = this;
-    let isTesting = false;
     this.ready = true;
     for (let k = 0; k < meters.length; k++) {
-      const { estimate, check, at } = meters[k];
-      estimate.update(report, at, census);
-      // A test starts from the flow of the census before.
-      if (estimate.isKnown && this.solveEndedMs > 0) check.update(report, at, census);
-      this.ready &&= estimate.isKnown;
-      isTesting ||= check.isTesting;
+      meters[k].estimate.update(report, meters[k].at, census);
+      this.ready &&= meters[k].estimate.isKnown;
     }
     if (!this.ready) return;
+    for (let k = 0; k < rows.length; k++) rows[k].account.takeCensus(report);
+    let isTesting = false;
+    for (let k = 0; k < meters.length; k++) {
+      meters[k].check.update(report, meters[k].at, census);
+      isTesting ||= meters[k].check.isTesting;
+    }
     const trailer = report.length - TRAILERS;
     // A census from before the last solve began compares the ranges with an older one.
     if (report[trailer + Trailer.changed] > 0 && census.timeMs > this.solveBeganMs) this.changed = true;
@@ -81,7 +82,6 @@ export class Coordinator {
     const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.tickMs);
     for (let k = 0; k < rows.length; k++) {
       const { account } = rows[k];
-      account.takeCensus(report);
       account.grant(order);
       if (followsSolve && account.granted > 10 * DEADBAND * account.setup.size) this.hurry = true;
     }

@@ -19,11 +19,13 @@ export const Sum = {
   /** What their trials would add, if there is room left. */
   trialsDown: 9,
   trialsUp: 10,
-  /** The least and the most that the optimum could make of them. */
+  /** The least and the most that they could soon be brought to, with the chargers that run now. */
   least: 11,
   most: 12,
+  /** The least in the end, with the chargers that are switched on, and if untested ceilings prove too low. */
+  hoped: 13,
 } as const;
-export const SUMS = 13;
+export const SUMS = 14;
 
 /** These follow the sums of a row that has a meter. */
 export const MeterField = {

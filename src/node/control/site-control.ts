@@ -94,6 +94,7 @@ export class SiteControl implements Inputs, SweepRule {
     this.devices = requests.flatMap((request, k) => {
       const place = problem.devices.indexOf(own[k]);
       request.hasOptimum = false;
+      request.switch?.resume();
       if (place < 0) return [];
       const device = new DispatchedDevice(own[k], request, layout.placesOf(own[k]), problem.fleet.tickMs);
       device.resumeFrom(setpoints, k);

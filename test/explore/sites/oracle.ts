@@ -188,6 +188,7 @@ export class Oracle {
         kW: this.pushOf(event, row, side),
       })),
     ].filter(({ kW }) => kW > 0);
+    let stranded = 0;
     const columns = members.map(({ name }) => [trace[`${name}.power`], row.weights[name]]);
     for (let k = Math.round(ROWS_PER_SECOND * from) + 1; k < ROWS_PER_SECOND * to - 1; k++) {
       const flow = side * columns.reduce((total, [column, weight]) => total + weight * column[k], row.load);
@@ -196,6 +197,11 @@ export class Oracle {
       const allowed =
         limit + margin + unavoidable + sum(excuses.map(({ at, until, kW }) => (at <= time && time <= until ? kW : 0)));
       if (flow <= allowed) continue;
+      // Devices that have fallen back are no fault of the controller either.
+      const isAnyLost = world.devices.some((device) => !this.canMove(device, time));
+      const needs = flow - allowed + unavoidable;
+      if (isAnyLost && needs > stranded) stranded = this.unavoidableExcess({ ...phase, to: time + 0.1 });
+      if (isAnyLost && needs <= stranded) continue;
       const text = `Safety: at ${time} s "${row.name}" ${side > 0 ? 'takes' : 'gives'} ${shown(flow)} kW. Its limit is ${limit} kW, and ${shown(allowed)} kW is excused.`;
       return {
         text,
@@ -311,7 +317,7 @@ export class Oracle {
     return alarm && { text: `False alarm: at ${alarm.from} s, of "${alarm.name}": ${alarm.cause}` };
   }
 
-  /** A meter that lies is found once its devices have moved, if they are under control. */
+  /** A meter that lies is found once its devices have been moved. A cloud or a car's leaving does not count. */
   missedAlarm() {
     const { world } = this;
     const { loops, seconds, move } = ALLOWANCE.finding;
@@ -325,9 +331,12 @@ export class Oracle {
       const until = Math.min(this.spanOf(lie).until, world.phases.at(-1).to);
       const others = { ...world, phases: [{ events: this.events.filter((event) => event !== lie) }] };
       const isControlled = (time) => members.every((one) => isDispatchable(others, one, time, () => false));
+      const isUpset = (time) =>
+        this.events.some(({ name, at }) => name.endsWith('.available') && at > lie.at - world.loop && at <= time);
       const start = flowAt(lie.at + world.loop);
       for (let time = lie.at + world.loop, since = time; time < until && isControlled(time); time++) {
         if (Math.abs(flowAt(time) - start) < enough) since = time;
+        if (isUpset(since + 1)) break;
         if (time - since > loops * world.loop + seconds)
           return {
             text: `Missed alarm: "${lie.name}" is not found by ${shown(time)} s, although its devices moved at ${shown(since)} s.`,

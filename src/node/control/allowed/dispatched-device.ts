@@ -102,8 +102,11 @@ export class DispatchedDevice {
     share.offset = bias;
     share.reservedLow = Math.min(share.wanted, wanted);
     share.reservedHigh = Math.max(share.wanted, wanted);
-    share.least = Math.max(request.hopedLow, request.leastOffer);
-    share.most = Math.max(request.hopedHigh, request.leastOffer);
+    const isWaiting = request.leastOffer > 0 && granted === 0;
+    share.least = isWaiting ? 0 : Math.max(request.low, request.leastOffer);
+    share.most = Math.max(request.high, request.leastOffer);
+    share.hopedLeast = Math.max(request.hopedLow, request.leastOffer);
+    share.hopedMost = Math.max(request.hopedHigh, request.leastOffer);
   }
 
   private describeSilent(isMetered: boolean): void {

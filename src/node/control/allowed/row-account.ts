@@ -54,7 +54,7 @@ export class RowAccount {
   /** Takes a census, which the load estimates have seen. */
   takeCensus(report: Float64Array): void {
     const { sums, share, meters } = this;
-    const { row, sumsAt, loads, absent } = this.setup;
+    const { row, sumsAt, loads, absent, check } = this.setup;
     for (let k = 0; k < SUMS; k++) sums[k] = report[sumsAt + k];
     this.doubtUp = this.doubtDown = meters.lagMs = 0;
     for (let k = 0; k < loads.length; k++) {
@@ -73,6 +73,14 @@ export class RowAccount {
       this.doubtDown += range;
     }
     this.findBounds();
+    if (!check) return;
+    const { room } = check;
+    room.flow = sums[Sum.heading];
+    room.up = sums[Sum.most] - room.flow;
+    room.down = room.flow - sums[Sum.least];
+    room.metered = this.load + room.flow;
+    room.least = row.least;
+    room.most = row.most;
   }
 
   /** Runs after a census, and when the row's settings may have changed. */
@@ -119,14 +127,9 @@ export class RowAccount {
     const spareDown = Math.max(open, wanted - sums[Sum.reservedDown] - least);
     order[at + Grant.trialUp] = spareUp >= sums[Sum.trialsUp] ? 1 : spareUp / sums[Sum.trialsUp];
     order[at + Grant.trialDown] = spareDown >= sums[Sum.trialsDown] ? 1 : spareDown / sums[Sum.trialsDown];
-    const floor = load + sums[Sum.least];
-    order[at + Grant.limitRoom] = Math.min(NONE, most) - floor;
-    order[at + Grant.room] = Math.min(row.most, row.target) - floor;
+    order[at + Grant.limitRoom] = Math.min(NONE, most) - load - sums[open > 0 ? Sum.hoped : Sum.least];
+    order[at + Grant.room] = Math.min(row.most, row.target) - load - sums[Sum.hoped];
     if (!check) return;
-    check.flow = sums[Sum.heading];
-    check.rangeUp = sums[Sum.most] - check.flow;
-    check.rangeDown = check.flow - sums[Sum.least];
-    check.saferWay = heading - row.least >= Math.min(row.most - heading, this.setup.size) ? -1 : 1;
     order[at + Grant.trust] = check.trust;
     order[at + Grant.leastDelayMs] = check.estimate.delay.leastMs;
     order[at + Grant.mostDelayMs] = check.estimate.delay.mostMs;

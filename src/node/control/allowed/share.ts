@@ -14,6 +14,8 @@ export class Share {
   trial = -0;
   least = -0;
   most = -0;
+  hopedLeast = -0;
+  hopedMost = -0;
 
   /**
    * For a device that gives no readings. One that a meter sees is part of the load, and needs room only for its way to
@@ -27,8 +29,8 @@ export class Share {
     const at = this.wanted;
     this.low = isMetered ? at + fallback.fallback - reach.high : Math.min(0, reach.low, at);
     this.high = isMetered ? at + fallback.fallback - reach.low : Math.max(0, reach.high, at);
-    this.reservedLow = this.most = this.low;
-    this.reservedHigh = this.least = this.high;
+    this.reservedLow = this.most = this.hopedMost = this.low;
+    this.reservedHigh = this.least = this.hopedLeast = this.high;
     this.asked = this.heading = this.offset = at;
     this.trial = 0;
   }
@@ -52,5 +54,6 @@ export class Share {
     sums[at + Sum.trialsUp] += Math.max(0, weight * this.trial);
     sums[at + Sum.least] += weight * (isPositive ? this.least : this.most);
     sums[at + Sum.most] += weight * (isPositive ? this.most : this.least);
+    sums[at + Sum.hoped] += weight * (isPositive ? this.hopedLeast : this.hopedMost);
   }
 }

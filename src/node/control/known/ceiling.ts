@@ -41,6 +41,9 @@ export class Ceiling {
   private from = -0;
   /** By how much the offer exceeds that level, if the device is expected to take it; otherwise 0. */
   private step = -0;
+  /** What the present run of trials has gained, and what the last one did. */
+  private gain = -0;
+  private lastGain = -0;
   private makesRoom = false;
   private untestedMs = -0;
   private readonly end: number;
@@ -106,7 +109,12 @@ export class Ceiling {
     const { rating } = this.device;
     const power = this.way * this.now.power;
     const gained = power - this.from;
-    this.step = Math.min(TRIAL.most * rating, Math.max(this.step, TRIAL.growth * gained, TRIAL.least * rating));
+    this.gain += gained;
+    // The sun tends to go on as it did: by leaps, or creeping.
+    this.step = Math.min(
+      TRIAL.most * rating,
+      Math.max(this.step, this.lastGain, TRIAL.growth * gained, TRIAL.least * rating),
+    );
     this.base = this.level;
     this.from = power;
   }
@@ -123,6 +131,8 @@ export class Ceiling {
 
   /** Goes back to the standing offer. */
   private stand(): void {
+    if (this.gain > 0) this.lastGain = this.gain + Math.max(0, this.level - this.from);
+    this.gain = 0;
     this.base = this.hope = this.level;
     this.from = this.way * this.now.power;
     this.offer = this.base + TRIAL.standing * this.device.rating;

@@ -25,6 +25,8 @@ export class LoadEstimate {
   readonly sample = new MeterSample();
   /** Whether the last census brought a reading. */
   hasSample = false;
+  /** Whether it brought none for so long that the meter must send only changes, and the last reading still holds. */
+  isSilent = false;
   /** Whether the reading stands still, although that would mean a large change of load. */
   isDubious = false;
   private readonly history = new FlowHistory();
@@ -46,9 +48,8 @@ export class LoadEstimate {
     const ageMs = report[at + MeterField.ageMs];
     this.hasSample = serial !== this.serial;
     this.serial = serial;
-    // A meter that sends only changes says by its silence that the last reading still holds.
-    const isSilent = this.isKnown && ageMs > report[at + MeterField.repeatMs] + delay.mostMs;
-    if (serial === 0 || !(this.hasSample || isSilent)) return;
+    this.isSilent = this.isKnown && ageMs > report[at + MeterField.repeatMs] + delay.mostMs;
+    if (serial === 0 || !(this.hasSample || this.isSilent)) return;
 
     sample.isRepeat = this.isKnown && report[at + MeterField.power] === sample.power;
     sample.power = report[at + MeterField.power];

@@ -2,14 +2,26 @@ import { MeterField, Trust } from '../protocol.ts';
 import type { LoadEstimate } from './load-estimate.ts';
 import { MeterSample } from './meter-sample.ts';
 
-/** A reading mirrors a move of the devices if it is within this share of the opposite move. */
-const MIRROR = 0.3;
-/** A test moves the devices by this many times the least move that a meter must show. */
-const TEST_MOVE = 2.5;
+/** A reading matches a move of the devices, or mirrors it, if it is within this share of that move. */
+const MATCH = 0.3;
+/** In visible moves: the least that is judged, and how far a test moves the devices. */
+const MOVE = { judged: 1.5, test: 2.5 } as const;
 /** A test gives up after this long, and so many of the meter's lags. A reference reading lasts as long. */
 const PATIENCE = { ms: 30_000, lags: 6 } as const;
 
 const Phase = { watching: 0, holding: 1, moving: 2 } as const;
+
+/** What a test may do with a circuit's devices. Its row's account keeps this up to date. */
+export class TestRoom {
+  /** The sum of the devices as it stands, and how far they can move it. */
+  flow = -0;
+  up = -0;
+  down = -0;
+  /** The circuit's import by its meter, and its limits. */
+  metered = -0;
+  least = -0;
+  most = -0;
+}
 
 /**
  * A meter earns trust by agreeing with the devices' own moves. One that stands still while they move is frozen, and
@@ -21,13 +33,11 @@ export class MeterCheck {
   trust: number = Trust.unjudged;
   /** In a test, the sum of the devices must be this. */
   heldFlow = -0;
-  /** The row's account sets these: that sum as it stands, and how far it can move each way; and the safer way. */
-  flow = -0;
-  rangeUp = -0;
-  rangeDown = -0;
-  saferWay = -1;
+  readonly room = new TestRoom();
   private phase: number = Phase.watching;
   private suspicion: number = Trust.unjudged;
+  /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
+  private isRetrial = false;
   private testedAtMs = Number.NEGATIVE_INFINITY;
   /** An earlier reading, against which a move is measured. */
   private readonly reference = new MeterSample();
@@ -46,38 +56,48 @@ export class MeterCheck {
     return this.phase !== Phase.watching;
   }
 
-  /** Runs after the estimate has taken the same census. */
+  /** Runs after the estimate has taken the same census, whose meter fields start at `at`. */
   update(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
-    const { sample, hasSample, lagMs, isDubious } = this.estimate;
+    const { sample, hasSample, isSilent, lagMs, isDubious } = this.estimate;
     if (this.trust === Trust.frozen || this.trust === Trust.reversed) return;
-    if (hasSample && !sample.isRepeat) {
-      this.highestLow = sample.low;
-      this.lowestHigh = sample.high;
-      this.measuredThen = report[at + MeterField.measured];
-      this.leftAtMs = Number.POSITIVE_INFINITY;
-      if (this.suspicion === Trust.frozen) this.acquit();
-    }
-    if (Math.abs(report[at + MeterField.measured] - this.measuredThen) > TEST_MOVE * sample.visibleMove)
+    this.allowForSurprises(report, at);
+    if (hasSample) this.checkStillness(report, at);
+    if (hasSample || isSilent) this.checkDirection();
+    if (Math.abs(report[at + MeterField.measured] - this.measuredThen) > MOVE.test * sample.visibleMove)
       this.leftAtMs = Math.min(this.leftAtMs, census.timeMs);
-    if (hasSample && sample.isRepeat) this.checkStillness();
-    if (hasSample) this.checkDirection();
 
+    const asked = report[at + MeterField.suspicion];
     const hasWaited = census.timeMs > this.testedAtMs + PATIENCE.ms + PATIENCE.lags * lagMs;
     const missedAMove = hasSample && sample.timeMs - lagMs > this.leftAtMs;
     if (this.isTesting) {
-      if (hasWaited) this.acquit();
+      if (hasWaited) this.giveUp();
       else if (this.phase === Phase.holding && this.isCalm()) this.move();
-    } else if (report[at + MeterField.suspicion] === Trust.reversed && this.trust !== Trust.sound)
-      this.suspect(Trust.reversed);
-    else if (hasWaited && (isDubious || missedAMove || report[at + MeterField.suspicion] === Trust.frozen))
-      this.suspect(Trust.frozen);
+    } else if (asked === Trust.reversed && this.trust !== Trust.sound) {
+      this.isRetrial = true;
+      this.suspect(Trust.reversed, census);
+    } else if (hasWaited && (isDubious || missedAMove || asked === Trust.frozen)) this.suspect(Trust.frozen, census);
   }
 
-  private checkStillness(): void {
+  /** A device that has moved unforeseen may have done so before the readings that were noted. */
+  private allowForSurprises(report: Float64Array, at: number): void {
+    const up = report[at + MeterField.surpriseUp];
+    const down = report[at + MeterField.surpriseDown];
+    this.highestLow -= down;
+    this.lowestHigh += up;
+    this.reference.low -= down;
+    this.reference.high += up;
+    this.measuredThen += up - down;
+  }
+
+  private checkStillness(report: Float64Array, at: number): void {
     const { sample } = this.estimate;
-    this.highestLow = Math.max(this.highestLow, sample.low);
-    this.lowestHigh = Math.min(this.lowestHigh, sample.high);
+    this.highestLow = sample.isRepeat ? Math.max(this.highestLow, sample.low) : sample.low;
+    this.lowestHigh = sample.isRepeat ? Math.min(this.lowestHigh, sample.high) : sample.high;
     if (this.highestLow - this.lowestHigh > sample.visibleMove) this.trust = Trust.frozen;
+    if (sample.isRepeat) return;
+    this.measuredThen = report[at + MeterField.measured];
+    this.leftAtMs = Number.POSITIVE_INFINITY;
+    if (this.suspicion === Trust.frozen) this.acquit();
   }
 
   private checkDirection(): void {
@@ -86,19 +106,25 @@ export class MeterCheck {
     const least = sample.low - reference.high;
     const most = sample.high - reference.low;
     const moved = (least + most) / 2;
-    const mirrored = reference.power - sample.power;
-    const slack = MIRROR * Math.max(Math.abs(moved), sample.visibleMove);
-    const isClear = Math.abs(moved) > 1.5 * sample.visibleMove && most - least < Math.abs(moved) / 2;
-    const mirrors = isClear && Math.abs(mirrored - moved) < slack && reference.timeMs > Number.NEGATIVE_INFINITY;
+    const shown = sample.power - reference.power;
+    const slack = MATCH * Math.max(Math.abs(moved), sample.visibleMove);
+    const isOld = sample.timeMs > reference.timeMs + PATIENCE.ms + PATIENCE.lags * lagMs;
+    const isClear = Math.abs(moved) > MOVE.judged * sample.visibleMove && most - least < Math.abs(moved) / 2;
+    const mirrors = isClear && Math.abs(shown + moved) < slack && reference.timeMs > Number.NEGATIVE_INFINITY;
     if (this.suspicion === Trust.reversed) {
-      if (mirrored < least - slack || mirrored > most + slack) this.acquit();
-      else if (mirrors && this.phase === Phase.moving) this.trust = Trust.reversed;
+      const doubt = slack + 2 * sample.error;
+      const mayMirror = -shown >= least - doubt && -shown <= most + doubt;
+      const mayMatch = shown >= least - doubt && shown <= most + doubt;
+      if (mirrors && this.phase === Phase.moving) this.trust = Trust.reversed;
+      else if (!mayMirror && (mayMatch || !this.isRetrial)) this.acquit();
+      else if (!mayMirror) this.hold();
       return;
     }
-    const isOld = sample.timeMs > reference.timeMs + PATIENCE.ms + PATIENCE.lags * lagMs;
     const isNearer = sample.high - sample.low <= Math.max(reference.high - reference.low, sample.visibleMove / 2);
-    if (mirrors && !this.isTesting) this.suspect(Trust.reversed);
-    if (isClear || isOld || (isNearer && least <= 0 && most >= 0) || this.isCalm()) reference.copy(sample);
+    if (mirrors && !this.isTesting) this.suspect(Trust.reversed, sample);
+    // Small moves add up against one reference, as long as the reading mirrors them.
+    const hasMoved = least > 0 || most < 0;
+    if (isClear || isOld || (isNearer && !(hasMoved && shown * moved < 0))) reference.copy(sample);
   }
 
   private isCalm(): boolean {
@@ -106,31 +132,45 @@ export class MeterCheck {
     return high - low < visibleMove / 2;
   }
 
-  private suspect(suspicion: number): void {
-    const { sample } = this.estimate;
+  private suspect(suspicion: number, now: { readonly timeMs: number }): void {
     this.suspicion = suspicion;
+    this.testedAtMs = now.timeMs;
+    this.hold();
+  }
+
+  private hold(): void {
     this.phase = Phase.holding;
-    this.heldFlow = this.flow;
-    this.testedAtMs = sample.timeMs;
+    this.heldFlow = this.room.flow;
+    this.reference.copy(this.estimate.sample);
+  }
+
+  /** Moves the way that is further from a limit, whether the meter is right or not. */
+  private move(): void {
+    const { sample } = this.estimate;
+    const { flow, up, down, metered, least, most } = this.room;
+    const distance = MOVE.test * sample.visibleMove;
+    const ifWrong = this.suspicion === Trust.reversed ? -metered : metered;
+    const marginUp = most - (this.isRetrial ? ifWrong : Math.max(metered, ifWrong));
+    const marginDown = (this.isRetrial ? ifWrong : Math.min(metered, ifWrong)) - least;
+    const canRise = up >= distance && (marginUp >= distance || !this.isRetrial);
+    const canFall = down >= distance && (marginDown >= distance || !this.isRetrial);
+    if (!canRise && !canFall) {
+      this.giveUp();
+      return;
+    }
+    this.heldFlow = flow + (canFall && (!canRise || marginDown >= Math.min(distance, marginUp)) ? -distance : distance);
+    this.phase = Phase.moving;
     this.reference.copy(sample);
   }
 
-  private move(): void {
-    const { sample } = this.estimate;
-    const distance = TEST_MOVE * sample.visibleMove;
-    const canRise = this.rangeUp >= distance;
-    const canFall = this.rangeDown >= distance;
-    // Without such a move the next one of the devices' own must tell.
-    if (!canRise && !canFall) this.acquit();
-    else {
-      this.heldFlow = this.flow + (canRise && canFall ? this.saferWay : canRise ? 1 : -1) * distance;
-      this.phase = Phase.moving;
-      this.reference.copy(sample);
-    }
+  private giveUp(): void {
+    if (this.isRetrial) this.trust = Trust.reversed;
+    else this.acquit();
   }
 
   private acquit(): void {
-    if (this.suspicion === Trust.reversed) this.trust = Trust.sound;
+    if (this.isRetrial) this.trust = Trust.sound;
+    this.isRetrial = false;
     this.suspicion = Trust.unjudged;
     this.phase = Phase.watching;
     this.reference.copy(this.estimate.sample);

@@ -5,7 +5,7 @@ import { MeterHabits } from './meter-habits.ts';
 
 /** A sample is absurd if it jumps by this many times the most that the circuit is built for. */
 const ABSURD = 2;
-/** A meter that was found reversed is tried again after this long, or once its sign has turned to within this share. */
+/** A reversed meter is tested again after this long. It is believed once its sign has turned, to within this share. */
 const RETRY = { ms: 300_000, mirror: 0.25 } as const;
 /** Nobody knows a meter's delay better than this. */
 const DELAY_MARGIN_MS = 250;
@@ -104,8 +104,8 @@ export class MeterReader {
     if (wasDoubted && !isAbsurd) this.spikes = (this.spikes & 0xfffffff) + 1;
     const change = believed.serial === 0 ? 0 : sample - believed.power;
     const hasTurned = Math.abs(sample + believed.power) < RETRY.mirror * Math.abs(change);
-    if (this.fault === Trust.frozen && change !== 0) this.fault = Trust.unjudged;
-    if (this.fault === Trust.reversed && hasTurned) this.retry();
+    if (this.fault === Trust.frozen ? change !== 0 : hasTurned) this.fault = Trust.unjudged;
+    if (hasTurned) this.isOnProbation = false;
     this.habits.change = change;
     this.habits.learn();
     believed.power = sample;

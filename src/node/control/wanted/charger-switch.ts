@@ -51,6 +51,13 @@ export class ChargerSwitch {
     this.doublings = -1;
   }
 
+  /** For a new view. A charger that has fallen back to nothing is off, and may bid at once. */
+  resume(): void {
+    if (!this.on || this.estimate.now.command > 0) return;
+    this.on = false;
+    this.msInState = Number.POSITIVE_INFINITY;
+  }
+
   /** Switches if its last bid has won, and bids again. Returns whether it switched. */
   follow(
     order: Float64Array,
@@ -82,7 +89,7 @@ export class ChargerSwitch {
     const wantsOn = gains && room >= needed && this.msInState >= MIN_OFF_MS << Math.max(0, this.doublings);
     this.bid = 0;
     if (!this.estimate.available || !mayBid) return hasWon;
-    if (this.on && limitRoom < 0) this.bid = URGENT_BID + rank;
+    if (this.on && this.estimate.now.command > 0 && limitRoom < 0) this.bid = URGENT_BID + rank;
     else if (this.on ? wantsOff : wantsOn) this.bid = rank;
     return hasWon;
   }

@@ -21,7 +21,7 @@ export class DeviceRequest {
   /** The range for the optimizer. */
   low = -0;
   high = -0;
-  /** The same, if its ceiling and floor turn out to be out of date. */
+  /** The same without its ramp, and if its ceiling and floor turn out to be out of date. */
   hopedLow = -0;
   hopedHigh = -0;
   /** Below this it cannot be commanded without being switched off: a charger's least power. */
@@ -114,8 +114,8 @@ export class DeviceRequest {
     const low = isOn ? Math.min(high, Math.max(this.leastOffer, from - travel)) : 0;
     this.low = Math.min(ceiling.planned, Math.max(low, -floor.planned));
     this.high = Math.max(this.low, Math.min(high, ceiling.planned));
-    this.hopedLow = Math.min(this.low, Math.max(low, -floor.hope));
-    this.hopedHigh = Math.max(this.high, Math.min(high, ceiling.hope));
+    this.hopedLow = Math.min(this.low, Math.max(isOn ? this.leastOffer : 0, -floor.hope));
+    this.hopedHigh = Math.max(this.high, Math.min(isOn ? this.most : 0, ceiling.hope));
     if (low < high) this.high = Math.max(this.high, this.low + LEAST_SPAN * device.rating);
   }
 
