@@ -33,6 +33,9 @@ export class Coordinator {
   private readonly census = { timeMs: -0 };
   private solveBeganMs = -0;
   private solveEndedMs = -0;
+  /** When a charger last switched, and when the first solve after that ended. */
+  private switchedAtMs = -0;
+  private pricedAtMs = Number.POSITIVE_INFINITY;
   private hurry = true;
   private changed = false;
   private seenRevision = -1;
@@ -57,7 +60,7 @@ export class Coordinator {
   }
 
   /** Reads a complete census, and writes the next one's order. */
-  takeCensus(report: Float64Array, order: Float64Array, solving: boolean): void {
+  takeCensus(report: Float64Array, order: Float64Array): void {
     const { rows, meters, census } = this;
     this.ready = true;
     for (let k = 0; k < meters.length; k++) {
@@ -74,10 +77,13 @@ export class Coordinator {
     const trailer = report.length - TRAILERS;
     // A census from before the last solve began compares the ranges with an older one.
     if (report[trailer + Trailer.changed] > 0 && census.timeMs > this.solveBeganMs) this.changed = true;
-    // Bids that were made beside a switch, or on the prices of an old optimum or of a test, do not count.
-    const bid = order[order.length - 1] > 0 ? 0 : report[trailer + Trailer.bid];
-    const current = !solving && !this.changed && !isTesting && census.timeMs >= this.solveEndedMs;
-    order[order.length - 1] = bid >= URGENT_BID || current ? bid : 0;
+    // Bids that were made beside a switch, or on the prices from before it or of a test, do not count.
+    const hasSwitched = order[order.length - 1] > 0;
+    if (hasSwitched) this.switchedAtMs = this.nowMs;
+    if (hasSwitched) this.pricedAtMs = Number.POSITIVE_INFINITY;
+    this.changed ||= hasSwitched;
+    const bid = hasSwitched ? 0 : report[trailer + Trailer.bid];
+    order[order.length - 1] = bid >= URGENT_BID || (!isTesting && census.timeMs >= this.pricedAtMs) ? bid : 0;
     if (order[order.length - 1] > 0 || report[trailer + Trailer.bid] >= URGENT_BID) this.hurry = true;
     const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.tickMs);
     for (let k = 0; k < rows.length; k++) {
@@ -103,6 +109,7 @@ export class Coordinator {
   takeOptimum(solver: Newton, solved: Float64Array): void {
     for (let k = 0; k < this.rows.length; k++) this.rows[k].takeOptimum(solver, solved);
     this.solveEndedMs = this.nowMs;
+    if (this.solveBeganMs > this.switchedAtMs) this.pricedAtMs = Math.min(this.pricedAtMs, this.nowMs);
     this.hurry = true;
   }
 

@@ -208,7 +208,7 @@ export class SiteControl implements Inputs, SweepRule {
   }
 
   conclude(): void {
-    this.coordinator?.takeCensus(this.report, this.order, this.solving);
+    this.coordinator?.takeCensus(this.report, this.order);
   }
 
   decide(): boolean {

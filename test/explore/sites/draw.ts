@@ -172,7 +172,8 @@ function drawPhases(dice, world) {
     const from = phases.at(-1).to;
     const ending = faults.filter(() => dice.chance(0.7));
     const events = ending.map(({ undo, name }) => ({ at: 0, kind: undo, name }));
-    for (const wanted = events.length + 1 + dice.below(3); events.length < wanted; ) {
+    const wanted = events.length + 1 + dice.below(3);
+    for (let tries = 0; events.length < wanted && tries < 100; tries++) {
       const drawn = dice.pick(happenings(dice, world))() || [];
       // One part has one fault at a time, and one input one story.
       const clashes = ({ name, kind }) =>
@@ -187,7 +188,7 @@ function drawPhases(dice, world) {
     }
     faults = [...faults.filter((fault) => !ending.includes(fault)), ...events.filter(({ undo }) => undo)];
     const timed = events.map((event) => ({ ...event, at: rounded(from + event.at, 1) })).sort((a, b) => a.at - b.at);
-    phases.push({ from, to: Math.ceil(timed.at(-1).at + rest), events: timed });
+    phases.push({ from, to: Math.ceil((timed.at(-1)?.at ?? from) + rest), events: timed });
   }
   return phases;
 }

@@ -57,6 +57,11 @@ export class Oracle {
     );
   }
 
+  /** The silence of a meter that sends only changes claims that nothing has changed. */
+  isLie(fault) {
+    return fault === 'freeze' || fault === 'reverse' || (fault === 'silence' && this.world.plant.meterOnChange);
+  }
+
   canMove(device, time) {
     return isDispatchable(this.world, device, time, (circuit) => this.isDistrusted(circuit, time));
   }
@@ -104,7 +109,9 @@ export class Oracle {
     const { loops, faultLoops, faultSeconds } = ALLOWANCE.restoring;
     const { to } = world.phases.find((phase) => time < phase.to);
     if (!events.some(({ undo, at }) => undo && at < to)) return time + loops * world.loop;
-    const lies = events.filter(({ kind }) => kind === 'freeze' || kind === 'reverse').map((lie) => this.spanOf(lie));
+    const lies = events
+      .filter(({ kind, name }) => name.endsWith('.meter') && this.isLie(kind))
+      .map((lie) => this.spanOf(lie));
     const wait = faultLoops * world.loop + faultSeconds;
     return Math.max(time, ...lies.flatMap(({ from, until }) => (from <= time + wait ? until : []))) + wait;
   }
@@ -228,8 +235,7 @@ export class Oracle {
     const { world } = this;
     const from = to - 10 - world.loop;
     const hasSwitched = world.devices.some((device) => this.switchesOf(device, to).at(-1) > from - 7 * world.loop);
-    const lies = ({ name }) =>
-      ['freeze', 'reverse'].includes(faultAt(world, `${name}.meter`, to)) && !this.isDistrusted(name, to);
+    const lies = ({ name }) => this.isLie(faultAt(world, `${name}.meter`, to)) && !this.isDistrusted(name, to);
     const wasRetried = this.faults.some((fault) => fault.to < to - 1 && fault.to > from - 7 * world.loop);
     return hasSwitched || wasRetried || world.circuits.some(lies) ? undefined : { from, to };
   }
@@ -272,7 +278,9 @@ export class Oracle {
       if (most === 0 || this.mayPause(car, rest)) continue;
       const needed = 1.1 * car.minPower + margin;
       const charging = this.solve(phase, (one) => (one === car ? [needed, needed] : rangeOf(one)));
-      if (charging.cost >= best.cost - 0.01) continue;
+      // There is no room for a car that would take a circuit above its target.
+      const flowOf = ({ weights, load }) => load + sum(Object.entries(weights).map(([name, weight]) => weight * charging.powers[name]));
+      if (charging.cost >= best.cost - 0.01 || rows.some((row) => flowOf(row) > row.target + 1e-6)) continue;
       const text = `Liveness: at ${rest.to} s "${car.name}" still waits, although there is room for it.`;
       return { text, signal: `${car.name}.power`, ...rest, min: car.minPower };
     }
@@ -311,8 +319,7 @@ export class Oracle {
 
   falseAlarm() {
     const { world } = this;
-    const lied = ({ name, from }) =>
-      [from, from - world.loop].some((time) => ['freeze', 'reverse'].includes(faultAt(world, name, time)));
+    const lied = ({ name, from }) => [from, from - world.loop].some((time) => faultAt(world, name, time));
     const alarm = this.faults.find((fault) => !lied(fault));
     return alarm && { text: `False alarm: at ${alarm.from} s, of "${alarm.name}": ${alarm.cause}` };
   }

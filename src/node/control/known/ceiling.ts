@@ -101,7 +101,7 @@ export class Ceiling {
     const isTried = this.level < Number.POSITIVE_INFINITY && offered > unseen;
     if (isTried && power - this.from >= Math.max(unseen, offered / 2)) this.grow();
     else if (behind > TOLERANCE * scale + unseen) this.lower();
-    else if (this.step > 0 && behind > Math.max(unseen, (command - power) / 2)) this.stand();
+    else if (this.step > 0 && behind > Math.max(unseen, (command - power) / 2, this.step / 4)) this.stand();
   }
 
   /** The device has taken up half of its offer. */
@@ -144,7 +144,7 @@ export class Ceiling {
     const { rating } = this.device;
     const beyond = this.way * this.now.command - this.base;
     this.hope = Math.max(this.hope, this.level);
-    if (!this.pressed && beyond <= TRIAL.unseen * rating) {
+    if (!this.pressed) {
       this.hope = Math.min(this.end, this.hope + (rating * this.tickMs) / RETEST_MS);
       this.base = this.from = this.level;
       this.offer = this.base + TRIAL.standing * rating;
@@ -159,7 +159,7 @@ export class Ceiling {
     if (this.untestedMs < RETEST_MS) return;
     this.base = this.level;
     this.from = this.way * this.now.power;
-    this.step = Math.max(TRIAL.least * rating, 3 * this.now.noise);
+    this.step = Math.max(TRIAL.least * rating, 6 * this.now.noise);
     this.makesRoom = true;
   }
 }

@@ -23,6 +23,8 @@ export class LoadEstimate {
   /** The last reading shows nothing that happened more recently than this. */
   lagMs = -0;
   readonly sample = new MeterSample();
+  /** The same, with no least delay. A meter that lies could have taught a wrong one. */
+  readonly looseSample = new MeterSample();
   /** Whether the last census brought a reading. */
   hasSample = false;
   /** Whether it brought none for so long that the meter must send only changes, and the last reading still holds. */
@@ -59,8 +61,13 @@ export class LoadEstimate {
     sample.error = this.noise.band + this.resolution / 2;
     sample.visibleMove = Math.max(report[at + MeterField.visibleMove], 2 * this.noise.band);
     if (this.hasSample) delay.learn(sample);
-    history.toMs = sample.timeMs - delay.leastMs;
+    history.toMs = sample.timeMs;
     history.fromMs = sample.timeMs - delay.mostMs - sample.waitedMs;
+    history.find();
+    this.looseSample.copy(sample);
+    this.looseSample.low = history.low;
+    this.looseSample.high = history.high;
+    history.toMs -= delay.leastMs;
     history.find();
     sample.low = history.low;
     sample.high = history.high;

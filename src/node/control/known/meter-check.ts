@@ -7,7 +7,7 @@ const MATCH = 0.3;
 /** In visible moves: the least that is judged, and how far a test moves the devices. */
 const MOVE = { judged: 1.5, test: 2.5 } as const;
 /** A test gives up after this long, and so many of the meter's lags. A reference reading lasts as long. */
-const PATIENCE = { ms: 30_000, lags: 6 } as const;
+const PATIENCE = { ms: 30_000, lags: 6, blockedMs: 5000 } as const;
 
 const Phase = { watching: 0, holding: 1, moving: 2 } as const;
 
@@ -39,6 +39,9 @@ export class MeterCheck {
   /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
   private isRetrial = false;
   private testedAtMs = Number.NEGATIVE_INFINITY;
+  /** Where the test's move began, and when to try the other way if the devices have not made it. */
+  private startFlow = -0;
+  private turnAtMs = -0;
   /** An earlier reading, against which a move is measured. */
   private readonly reference = new MeterSample();
   /** While the reading has stood still, the devices were surely above the first and below the second. */
@@ -58,7 +61,7 @@ export class MeterCheck {
 
   /** Runs after the estimate has taken the same census, whose meter fields start at `at`. */
   update(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
-    const { sample, hasSample, isSilent, lagMs, isDubious } = this.estimate;
+    const { looseSample: sample, hasSample, isSilent, lagMs, isDubious } = this.estimate;
     if (this.trust === Trust.frozen || this.trust === Trust.reversed) return;
     this.allowForSurprises(report, at);
     if (hasSample) this.checkStillness(report, at);
@@ -70,8 +73,11 @@ export class MeterCheck {
     const hasWaited = census.timeMs > this.testedAtMs + PATIENCE.ms + PATIENCE.lags * lagMs;
     const missedAMove = hasSample && sample.timeMs - lagMs > this.leftAtMs;
     if (this.isTesting) {
+      // A meter that sends only changes, and sent none in all of a test, is frozen too.
+      if (hasWaited && isSilent && this.suspicion === Trust.frozen) this.checkStillness(report, at);
       if (hasWaited) this.giveUp();
-      else if (this.phase === Phase.holding && this.isCalm()) this.move();
+      else if (this.phase === Phase.holding && this.isCalm()) this.move(census);
+      else if (this.phase === Phase.moving && census.timeMs > this.turnAtMs) this.turnIfBlocked();
     } else if (asked === Trust.reversed && this.trust !== Trust.sound) {
       this.isRetrial = true;
       this.suspect(Trust.reversed, census);
@@ -90,7 +96,7 @@ export class MeterCheck {
   }
 
   private checkStillness(report: Float64Array, at: number): void {
-    const { sample } = this.estimate;
+    const { looseSample: sample } = this.estimate;
     this.highestLow = sample.isRepeat ? Math.max(this.highestLow, sample.low) : sample.low;
     this.lowestHigh = sample.isRepeat ? Math.min(this.lowestHigh, sample.high) : sample.high;
     if (this.highestLow - this.lowestHigh > sample.visibleMove) this.trust = Trust.frozen;
@@ -102,7 +108,7 @@ export class MeterCheck {
 
   private checkDirection(): void {
     const { reference } = this;
-    const { sample, lagMs } = this.estimate;
+    const { looseSample: sample, lagMs } = this.estimate;
     const least = sample.low - reference.high;
     const most = sample.high - reference.low;
     const moved = (least + most) / 2;
@@ -111,9 +117,9 @@ export class MeterCheck {
     const isOld = sample.timeMs > reference.timeMs + PATIENCE.ms + PATIENCE.lags * lagMs;
     const isClear = Math.abs(moved) > MOVE.judged * sample.visibleMove && most - least < Math.abs(moved) / 2;
     const mirrors = isClear && Math.abs(shown + moved) < slack && reference.timeMs > Number.NEGATIVE_INFINITY;
+    const doubt = slack + 2 * sample.error;
+    const mayMirror = -shown >= least - doubt && -shown <= most + doubt;
     if (this.suspicion === Trust.reversed) {
-      const doubt = slack + 2 * sample.error;
-      const mayMirror = -shown >= least - doubt && -shown <= most + doubt;
       const mayMatch = shown >= least - doubt && shown <= most + doubt;
       if (mirrors && this.phase === Phase.moving) this.trust = Trust.reversed;
       else if (!mayMirror && (mayMatch || !this.isRetrial)) this.acquit();
@@ -124,11 +130,11 @@ export class MeterCheck {
     if (mirrors && !this.isTesting) this.suspect(Trust.reversed, sample);
     // Small moves add up against one reference, as long as the reading mirrors them.
     const hasMoved = least > 0 || most < 0;
-    if (isClear || isOld || (isNearer && !(hasMoved && shown * moved < 0))) reference.copy(sample);
+    if (isClear || isOld || !mayMirror || (isNearer && !(hasMoved && shown * moved < 0))) reference.copy(sample);
   }
 
   private isCalm(): boolean {
-    const { low, high, visibleMove } = this.estimate.sample;
+    const { low, high, visibleMove } = this.estimate.looseSample;
     return high - low < visibleMove / 2;
   }
 
@@ -141,12 +147,12 @@ export class MeterCheck {
   private hold(): void {
     this.phase = Phase.holding;
     this.heldFlow = this.room.flow;
-    this.reference.copy(this.estimate.sample);
+    this.reference.copy(this.estimate.looseSample);
   }
 
   /** Moves the way that is further from a limit, whether the meter is right or not. */
-  private move(): void {
-    const { sample } = this.estimate;
+  private move(now: { readonly timeMs: number }): void {
+    const { looseSample: sample, lagMs } = this.estimate;
     const { flow, up, down, metered, least, most } = this.room;
     const distance = MOVE.test * sample.visibleMove;
     const ifWrong = this.suspicion === Trust.reversed ? -metered : metered;
@@ -159,8 +165,17 @@ export class MeterCheck {
       return;
     }
     this.heldFlow = flow + (canFall && (!canRise || marginDown >= Math.min(distance, marginUp)) ? -distance : distance);
+    this.startFlow = flow;
+    this.turnAtMs = canRise && canFall ? now.timeMs + lagMs + PATIENCE.blockedMs : Number.POSITIVE_INFINITY;
     this.phase = Phase.moving;
     this.reference.copy(sample);
+  }
+
+  /** Another row may forbid the move. */
+  private turnIfBlocked(): void {
+    const asked = this.heldFlow - this.startFlow;
+    if ((this.room.flow - this.startFlow) / asked < MOVE.judged / MOVE.test) this.heldFlow = this.startFlow - asked;
+    this.turnAtMs = Number.POSITIVE_INFINITY;
   }
 
   private giveUp(): void {
@@ -173,6 +188,6 @@ export class MeterCheck {
     this.isRetrial = false;
     this.suspicion = Trust.unjudged;
     this.phase = Phase.watching;
-    this.reference.copy(this.estimate.sample);
+    this.reference.copy(this.estimate.looseSample);
   }
 }

@@ -43,8 +43,7 @@ export class MeterReader {
     private readonly tickMs: number,
   ) {
     this.habits = new MeterHabits(meter, size, tickMs);
-    this.leastDelayMs = Math.max(0, (meter.delayMs ?? 0) - DELAY_MARGIN_MS);
-    this.mostDelayMs = meter.delayMs === undefined ? UNKNOWN_DELAY_MS : meter.delayMs + DELAY_MARGIN_MS;
+    this.assumeDelay();
   }
 
   /** One that has never been read is stale once it has had its maximum age to answer. */
@@ -75,6 +74,7 @@ export class MeterReader {
     if (order[at + Grant.mostDelayMs] === 0) return;
     this.leastDelayMs = order[at + Grant.leastDelayMs];
     this.mostDelayMs = order[at + Grant.mostDelayMs];
+    if (this.fault !== Trust.unjudged) this.assumeDelay();
     if (trust === Trust.sound) this.isOnProbation = false;
     else if (trust !== Trust.unjudged) this.fault = trust;
   }
@@ -111,6 +111,12 @@ export class MeterReader {
     believed.power = sample;
     believed.ageMs = Math.min(this.sampleAgeMs, this.meter.maxAgeMs);
     believed.serial = (believed.serial & 0xfffffff) + 1;
+  }
+
+  private assumeDelay(): void {
+    const { delayMs } = this.meter;
+    this.leastDelayMs = Math.max(0, (delayMs ?? 0) - DELAY_MARGIN_MS);
+    this.mostDelayMs = delayMs === undefined ? UNKNOWN_DELAY_MS : delayMs + DELAY_MARGIN_MS;
   }
 
   private retry(): void {

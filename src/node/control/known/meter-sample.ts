@@ -18,5 +18,8 @@ export class MeterSample {
     this.low = other.low;
     this.high = other.high;
     this.timeMs = other.timeMs;
+    this.error = other.error;
+    this.isRepeat = other.isRepeat;
+    this.visibleMove = other.visibleMove;
   }
 }

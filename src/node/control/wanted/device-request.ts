@@ -125,16 +125,14 @@ export class DeviceRequest {
     const slack = 2 * LEAST_SPAN * device.rating;
     const isPushed = heard && this.hasOptimum;
     // A ceiling moves with every reading, and a device that the optimum holds against it moves along.
-    ceiling.pressed = isPushed && this.pushed > 0 && ceiling.planned <= this.high + slack;
-    floor.pressed = isPushed && this.pushed < 0 && -floor.planned >= this.low - slack;
-    ceiling.cramped = ceiling.pressed && this.trialShare < 1;
-    floor.cramped = floor.pressed && this.trialShare < 1;
-    const wish = ceiling.pressed ? ceiling.planned : floor.pressed ? -floor.planned : this.optimum;
-    const further = ceiling.pressed
-      ? Math.max(wish, ceiling.offer)
-      : floor.pressed
-        ? Math.min(wish, -floor.offer)
-        : wish;
+    const atCeiling = isPushed && this.pushed > 0 && ceiling.level <= this.high + slack;
+    const atFloor = isPushed && this.pushed < 0 && -floor.level >= this.low - slack;
+    const wish = atCeiling ? Math.min(this.high, ceiling.planned) : atFloor ? this.low : this.optimum;
+    const further = atCeiling ? Math.max(wish, ceiling.offer) : atFloor ? Math.min(wish, -floor.offer) : wish;
+    ceiling.pressed = atCeiling || wish > ceiling.level + slack;
+    floor.pressed = atFloor || wish < -floor.level - slack;
+    ceiling.cramped = atCeiling && this.trialShare < 1;
+    floor.cramped = atFloor && this.trialShare < 1;
     this.wanted = Math.min(most, Math.max(this.leastOffer, wish));
     this.trial = Math.min(most, Math.max(this.leastOffer, further)) - this.wanted;
   }
