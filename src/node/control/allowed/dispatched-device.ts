@@ -22,6 +22,8 @@ export class DispatchedDevice {
   private readonly share = new Share();
   private readonly estimate: DeviceEstimate;
   private hasReported = false;
+  /** Whether a row had too little room for its last request. */
+  private isHeldBack = false;
 
   /** `index` is the device's in the site. It starts from setpoints[k]. */
   constructor(
@@ -60,6 +62,7 @@ export class DispatchedDevice {
       const trialShare = order[rows[i].grantsAt + (effect > 0 ? Grant.trialUp : Grant.trialDown)];
       request.trialShare = Math.min(request.trialShare, trialShare);
     }
+    this.isHeldBack = false;
     if (!this.hasReported || !request.hasOptimum || !this.estimate.heard) return;
     const wanted = request.wanted + request.trialShare * request.trial;
     const rises = wanted > granted;
@@ -68,6 +71,7 @@ export class DispatchedDevice {
       const weight = rows[i].row.coefficients[this.index];
       if (weight !== 0) part = Math.min(part, order[rows[i].grantsAt + (weight > 0 === rises ? Grant.up : Grant.down)]);
     }
+    this.isHeldBack = part < 1;
     const next = rises
       ? Math.min(wanted, share.high + part * Math.max(0, share.asked - share.high))
       : Math.max(wanted, share.low - part * Math.max(0, share.low - share.asked));
@@ -100,8 +104,10 @@ export class DispatchedDevice {
     share.heading = Math.min(ceiling.planned, Math.max(-floor.planned, granted)) + bias;
     share.wanted = Math.min(ceiling.planned, Math.max(-floor.planned, wanted)) + bias;
     share.offset = bias;
-    share.reservedLow = Math.min(share.wanted, wanted);
-    share.reservedHigh = Math.max(share.wanted, wanted);
+    // Others must not count on a rise that is held back, or two full rows could each wait for the other.
+    const sure = this.isHeldBack ? Math.min(Math.max(0, wanted), Math.max(Math.min(0, wanted), granted)) : wanted;
+    share.reservedLow = Math.min(share.wanted, wanted, sure);
+    share.reservedHigh = Math.max(share.wanted, wanted, sure);
     const isWaiting = request.leastOffer > 0 && granted === 0;
     share.least = isWaiting ? 0 : Math.max(request.low, request.leastOffer);
     share.most = Math.max(request.high, request.leastOffer);
