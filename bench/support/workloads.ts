@@ -59,21 +59,25 @@ function endless(method: string, estimator: string): Workload {
   return { simulation, tick: () => simulation.tick() };
 }
 
-/** The target changes every second, and is at times out of reach. */
+/** The target changes every second, and is at times out of reach. Clouds pass. */
 async function scenario(): Promise<Workload> {
   const hours = 3;
   const targets = Array.from({ length: 3600 * hours }, (_, second) => [5.5, 12, 8.25, -45, 16][second % 5]);
+  const sun = targets.map((_, second) => (second % 13 < 9 ? 7 : 2.5));
   const written = {
     version: 1,
     fleet: 'site',
     duration: `${hours} h`,
     network: { loss: 0.05, delay: '20 ms', jitter: '10 ms', duplicate: 0.02, corrupt: 0.01 },
     plant: { meterNoise: '1 %' },
-    inputs: { 'sun.available': '7 kW', 'grid.target': { csv: 'targets', period: '1 s', scale: '1 kW' } },
+    inputs: {
+      'sun.available': { csv: 'sun', period: '1 s', scale: '1 kW' },
+      'grid.target': { csv: 'targets', period: '1 s', scale: '1 kW' },
+    },
   };
   const files = {
     fleet: async () => modelFrom(SITE),
-    text: async (file: string) => ({ file, text: targets.join('\n') }),
+    text: async (file: string) => ({ file, text: (file === 'sun' ? sun : targets).join('\n') }),
   };
   const run = new ScenarioRun(await readScenario(JSON.stringify(written), 'scenario', files), 1);
   return { simulation: run.simulation, tick: () => run.step() };

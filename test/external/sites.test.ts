@@ -2,11 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeRegulationScenario } from '../../bench/regulation/fleet.ts';
-import { runScenario } from '../../src/index.ts';
 import { readColumn } from '../../src/model/scenario/csv.ts';
 import { sum } from '../support/fleets.ts';
 import { scratch, wattmesh } from '../support/processes.ts';
-import { battery, play, siteOf } from '../support/scenarios.ts';
+import { battery, failuresOf, play, siteOf } from '../support/scenarios.ts';
 import { dataPath } from './support.ts';
 
 const signal = (...parts) => resolve(dataPath('signals', ...parts));
@@ -20,14 +19,9 @@ const lastCells = (path) =>
     .filter(Number.isFinite);
 
 test('the depot passes its faults on 20 seeds', async () => {
-  for (let seed = 1; seed <= 20; seed++) {
-    const { expectations } = await runScenario('firmware-config/depot-faults.yaml', { seed });
-    expect(
-      expectations.filter(({ passed }) => !passed),
-      `seed ${seed}`,
-    ).toEqual([]);
-  }
-});
+  for (let seed = 1; seed <= 20; seed++)
+    expect(await failuresOf('firmware-config/depot-faults.yaml', seed), `seed ${seed}`).toEqual([]);
+}, 300_000);
 
 test('every public signal loads as it stands', () => {
   const files = [

@@ -49,3 +49,9 @@ export async function play(site, scenario, files) {
 }
 
 export const setAt = (second, set) => ({ at: `${second} s`, set });
+
+/** The expectations of a scenario file that fail with this seed. */
+export async function failuresOf(path, seed) {
+  const { expectations } = await runScenario(path, { seed });
+  return expectations.filter(({ passed }) => !passed);
+}

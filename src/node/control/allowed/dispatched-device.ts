@@ -1,8 +1,11 @@
-import type { DeviceEstimate } from '../known/device-estimate.ts';
+import { type DeviceEstimate, QUICKEST_MS } from '../known/device-estimate.ts';
 import { Grant, MeterField, SUMS } from '../protocol.ts';
 import type { DeviceRequest } from '../wanted/device-request.ts';
 import type { LimitRow } from './limit-row.ts';
 import { Share } from './share.ts';
+
+/** Two agents answer one census about so many ticks apart. */
+const SKEW_TICKS = 3;
 
 /** One of a device's rows, and its place in a census. */
 export interface RowPlace {
@@ -125,14 +128,19 @@ export class DispatchedDevice {
   }
 
   private tellMeter(report: Float64Array, { row, sumsAt }: RowPlace): void {
-    const { now, surprise, surpriseMs } = this.estimate;
+    const { now, surprise, surpriseMs, device } = this.estimate;
     const at = sumsAt + SUMS;
     const weight = row.coefficients[this.index];
     // A group's first census stands for the time before it too.
     const { low, high } = this.hasReported ? this.estimate.likely : this.estimate.lately;
     report[at + MeterField.measured] += weight * now.power;
-    report[at + MeterField.likelyLow] += weight * (weight > 0 ? low : high);
-    report[at + MeterField.likelyHigh] += weight * (weight > 0 ? high : low);
+    // It starts on its new grant at once, and the meter's agent may answer this census a little later.
+    const skewMs = SKEW_TICKS * this.tickMs;
+    const travel = (device.ramp * skewMs) / 1000;
+    const ahead = Math.min(travel, Math.max(-travel, this.granted - this.command));
+    const start = weight * ahead * Math.min(1, skewMs / QUICKEST_MS);
+    report[at + MeterField.likelyLow] += weight * (weight > 0 ? low : high) + Math.min(0, start);
+    report[at + MeterField.likelyHigh] += weight * (weight > 0 ? high : low) + Math.max(0, start);
     if (!this.hasReported) return;
     report[at + (weight * surprise > 0 ? MeterField.surpriseUp : MeterField.surpriseDown)] += Math.abs(
       weight * surprise,

@@ -79,7 +79,11 @@ export class Ceiling {
     const owed = way > 0 ? now.commandLow : -now.commandHigh;
     const caughtUp = Math.max(this.slowest, power);
     this.slowest = Math.min(owed, caughtUp + this.closedPerTick * (owed - caughtUp));
-    if (now.isNews) this.judge();
+    if (now.isNews) {
+      this.shortfall = Math.max(0, Math.min(this.slowest, this.level) - power);
+      this.level = Math.max(this.level, power);
+      if (!this.growIfTaken()) this.standIfBehind();
+    }
     if (this.level === Number.POSITIVE_INFINITY) return;
     this.age();
     if (this.step > 0) this.offer = this.base + this.step;
@@ -88,27 +92,15 @@ export class Ceiling {
     if (this.level >= this.end - TRIAL.unseen * device.rating) this.forget();
   }
 
-  private judge(): void {
-    const { now, way, device } = this;
-    const power = way * now.power;
-    const command = way * now.command;
-    const unseen = TRIAL.unseen * device.rating + now.noise;
-    const behind = this.slowest - power;
-    const scale = device.kind === 'pv' ? Math.abs(command) : device.rating;
-    this.shortfall = Math.max(0, Math.min(this.slowest, this.level) - power);
-    this.level = Math.max(this.level, power);
-    const offered = command - this.base;
-    const isTried = this.level < Number.POSITIVE_INFINITY && offered > unseen;
-    if (isTried && power - this.from >= Math.max(unseen, offered / 2)) this.grow();
-    else if (behind > TOLERANCE * scale + unseen) this.lower();
-    else if (this.step > 0 && behind > Math.max(unseen, (command - power) / 2, this.step / 4)) this.stand();
-  }
-
-  /** The device has taken up half of its offer. */
-  private grow(): void {
+  /** A device that has taken up half of its offer is offered more. */
+  private growIfTaken(): boolean {
+    const { now, way } = this;
     const { rating } = this.device;
-    const power = this.way * this.now.power;
-    const gained = power - this.from;
+    const unseen = TRIAL.unseen * rating + now.noise;
+    const offered = way * now.command - this.base;
+    const gained = way * now.power - this.from;
+    if (this.level === Number.POSITIVE_INFINITY || offered <= unseen || gained < Math.max(unseen, offered / 2))
+      return false;
     this.gain += gained;
     // The sun tends to go on as it did: by leaps, or creeping.
     this.step = Math.min(
@@ -116,28 +108,34 @@ export class Ceiling {
       Math.max(this.step, this.lastGain, TRIAL.growth * gained, TRIAL.least * rating),
     );
     this.base = this.level;
-    this.from = power;
+    this.from = way * now.power;
+    return true;
   }
 
-  private lower(): void {
-    const power = this.way * this.now.power;
+  /** One that is behind has found its level, or does not take its offer. It goes back to the standing offer. */
+  private standIfBehind(): void {
+    const { now, way, device } = this;
+    const power = way * now.power;
+    const command = way * now.command;
+    const unseen = TRIAL.unseen * device.rating + now.noise;
+    const behind = this.slowest - power;
+    const hasFallen = behind > TOLERANCE * (device.kind === 'pv' ? Math.abs(command) : device.rating) + unseen;
+    const hasRefused = this.step > 0 && behind > Math.max(unseen, (command - power) / 2, this.step / 4);
     const isRising = this.level < Number.POSITIVE_INFINITY && this.step === 0 && power >= this.from;
-    this.level = this.hope = power;
-    this.shortfall = 0;
-    if (!isRising) this.stand();
+    if (hasFallen) {
+      this.level = this.hope = power;
+      this.shortfall = 0;
+    }
+    if (hasFallen ? !isRising : hasRefused) {
+      if (this.gain > 0) this.lastGain = this.gain + Math.max(0, this.level - this.from);
+      this.gain = this.step = 0;
+      this.base = this.hope = this.level;
+      this.from = power;
+      this.offer = this.base + TRIAL.standing * device.rating;
+      this.makesRoom = false;
+    }
     // A command towards zero stays, since a device that is only slow must not be held up on its way there.
-    if (power < 0) this.offer = Math.max(this.offer, Math.min(0, this.way * this.now.command));
-  }
-
-  /** Goes back to the standing offer. */
-  private stand(): void {
-    if (this.gain > 0) this.lastGain = this.gain + Math.max(0, this.level - this.from);
-    this.gain = 0;
-    this.base = this.hope = this.level;
-    this.from = this.way * this.now.power;
-    this.offer = this.base + TRIAL.standing * this.device.rating;
-    this.step = 0;
-    this.makesRoom = false;
+    if (hasFallen && power < 0) this.offer = Math.max(this.offer, Math.min(0, command));
   }
 
   private age(): void {

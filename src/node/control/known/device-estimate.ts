@@ -10,7 +10,7 @@ import { RecentRange } from './recent-range.ts';
 /** A reading counts for at least so many ticks. */
 const LEAST_FRESH_TICKS = 3;
 /** A device may cover the whole way to its command in this time. */
-const QUICKEST_MS = 250;
+export const QUICKEST_MS = 250;
 /** A change within the noise is taken by this share. */
 const SMOOTHING = 0.25;
 /** A register that a driver polls may be this old when it is read. */

@@ -56,7 +56,9 @@ export class MeterHabits {
     if (change === 0) return;
     if (this.changes > 0) this.gapsMs[this.changes % GAPS] = unchangedMs;
     this.changes = 1 + (this.changes % GAPS);
-    const turned = change * this.changeBefore < 0 && Math.abs(change) >= JITTER.leastChange;
+    // A reading that only flips its last digit may well stand still by chance.
+    const leastChange = Math.max(JITTER.leastChange, 1.5 * this.resolution);
+    const turned = change * this.changeBefore < 0 && Math.abs(change) >= leastChange;
     this.turns =
       unchangedMs > 2.5 * this.refreshMs ? 0 : Math.min(2 * JITTER.turns, Math.max(0, this.turns + (turned ? 1 : -1)));
     const ratio = Math.abs(change) / this.smallest;

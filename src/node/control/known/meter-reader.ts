@@ -27,6 +27,7 @@ export class MeterReader {
   private sample = -0;
   private sampleAgeMs = Number.POSITIVE_INFINITY;
   private silentMs = -0;
+  private sendsRepeats = false;
   /** For how long an absurd sample has been held back, or -1. */
   private doubtedMs = -1;
   /** The bounds on how much older a reading is than its stated age. */
@@ -61,7 +62,8 @@ export class MeterReader {
     if (this.doubtedMs >= 0) this.doubtedMs += tickMs;
     if (hasArrived) this.sample = power;
     // A driver may poll one sample many times, and a meter that sends only changes sends no second one.
-    const isSecond = this.doubtedMs > this.habits.repeatMs;
+    this.sendsRepeats ||= hasArrived && isRepeat && believed.serial > 0 && this.habits.pollMs === 0;
+    const isSecond = !this.sendsRepeats && this.doubtedMs > this.habits.repeatMs;
     if (isSecond || (hasArrived && !(isRepeat && this.doubtedMs >= 0 && this.habits.pollMs > 0))) this.screen();
     this.faultyMs = this.fault === Trust.unjudged ? 0 : this.faultyMs + tickMs;
     if (this.fault === Trust.reversed && this.faultyMs > RETRY.ms) this.retry();

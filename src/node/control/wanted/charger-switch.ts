@@ -64,8 +64,7 @@ export class ChargerSwitch {
     rows: readonly { readonly row: LimitRow; readonly grantsAt: number }[],
     mayBid: boolean,
   ): boolean {
-    const hasWon = this.bid > 0 && order[order.length - 1] === this.bid;
-    if (hasWon) this.flip();
+    const hasWon = this.switchIfWon(order);
     const { linear, quadratic, minPower } = this.estimate.device;
     const value = -(linear + quadratic * minPower);
     let gain = value;
@@ -94,9 +93,11 @@ export class ChargerSwitch {
     return hasWon;
   }
 
-  private flip(): void {
+  private switchIfWon(order: Float64Array): boolean {
+    if (this.bid === 0 || order[order.length - 1] !== this.bid) return false;
     if (this.on) this.doublings = this.msInState < LONG_SPELL_MS ? Math.min(MOST_DOUBLINGS, this.doublings + 1) : 0;
     this.on = !this.on;
     this.msInState = 0;
+    return true;
   }
 }
