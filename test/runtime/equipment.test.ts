@@ -1,14 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import mqtt from 'mqtt';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { statusView } from '../../src/cli/view/status-view.ts';
-import { startBroker } from '../../src/hal/links/mqtt/embedded-broker.ts';
 import { parseFleet, runAgent } from '../../src/index.ts';
-import { modelOf } from '../../src/model/fleet/handle.ts';
-import { statusOf } from '../../src/node/mesh/messages/status.ts';
-import { Operator } from '../../src/operator/operator.ts';
 import { BATTERY, boxOf, CHARGER, PV, parseSite } from '../support/drivers.ts';
+import { running } from '../support/live-site.ts';
 import { freePort, wattmesh } from '../support/processes.ts';
 import { COMMON, DER, INVERTER, LIMITS, SETTINGS, serve, sunspecBank } from '../support/registers.ts';
 
@@ -42,28 +37,6 @@ test('probe tells a bad address from a device that is not there', async () => {
   expect(bad).toMatchObject({ code: 2, stderr: expect.stringContaining('tcp://HOST:PORT') });
   expect(absent).toMatchObject({ code: 1, stderr: expect.stringContaining('ECONNREFUSED') });
 });
-
-/** Runs the site's one agent on a broker of its own. `retained` is published before it starts. */
-async function running(site, options = {}, retained = {}) {
-  const broker = await startBroker();
-  const client = await mqtt.connectAsync(broker.url);
-  for (const [topic, text] of Object.entries(retained))
-    await client.publishAsync(topic, text, { retain: true, qos: 1 });
-  const fleet = parseFleet(JSON.stringify({ ...site, network: { mqtt: broker.url } }));
-  const agent = await runAgent(fleet, { agent: 'box', insecure: true, ...options });
-  onTestFinished(async () => {
-    await agent.stop();
-    await client.endAsync(true);
-    await broker.close();
-  });
-  const model = modelOf(fleet);
-  const status = () =>
-    Operator.visit(model, { insecure: true }, async (operator) => statusOf(model, await operator.survey(), []));
-  /** Repeats a message until the status shows that it has come. */
-  const say = (topic, text, expected) =>
-    expect.poll(() => client.publishAsync(topic, text).then(status)).toMatchObject(expected);
-  return { agent, status, say, view: async () => statusView(model, await status()) };
-}
 
 test('a retained reading is not fresh, a live one ages, and status shows the cause', async () => {
   const driver = { type: 'mqtt', power: { topic: 'grid/watts', scale: '1 W' } };

@@ -143,8 +143,8 @@ export class Coordinator {
     const { site, layout, standIns } = this;
     const { row, sumsAt, grantsAt } = layout.placeOf(source);
     const own = this.meters.find(({ circuit }) => circuit === source.circuit);
-    const isNearest = ({ circuit }: WatchedMeter): boolean =>
-      site.circuits[circuit].path.includes(source.circuit) && topmostMeter(site, circuit, source.circuit) === circuit;
+    const below = this.meters.filter((one) => one !== own && site.circuits[one.circuit].path.includes(source.circuit));
+    const isNearest = ({ circuit }: WatchedMeter): boolean => topmostMeter(site, circuit, source.circuit) === circuit;
     const absent = this.problem.standIns.flatMap((d, standIn) => {
       if (!source.members.includes(d)) return [];
       const device = new AbsentDevice(d, site.devices[d], standIns, standIn, this.tickMs);
@@ -153,8 +153,9 @@ export class Coordinator {
     row.refresh(standIns.values);
     const ratings = source.members.map((d) => site.devices[d].rating * (Math.abs(row.coefficients[d]) || 1));
     const size = ratings.reduce((sum, rating) => sum + rating, 0) || 1;
-    const loads = (own ? [own] : this.meters.filter(isNearest)).map(({ estimate }) => estimate);
+    const loads = (own ? [own] : below.filter(isNearest)).map(({ estimate }) => estimate);
     const smallestRating = Math.min(size, ...ratings);
-    return new RowAccount({ row, sumsAt, grantsAt, size, smallestRating, loads, check: own?.check, absent });
+    const checks = { check: own?.check, checksBelow: below.map(({ check }) => check) };
+    return new RowAccount({ row, sumsAt, grantsAt, size, smallestRating, loads, ...checks, absent });
   }
 }

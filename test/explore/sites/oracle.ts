@@ -279,7 +279,8 @@ export class Oracle {
       const needed = 1.1 * car.minPower + margin;
       const charging = this.solve(phase, (one) => (one === car ? [needed, needed] : rangeOf(one)));
       // There is no room for a car that would take a circuit above its target.
-      const flowOf = ({ weights, load }) => load + sum(Object.entries(weights).map(([name, weight]) => weight * charging.powers[name]));
+      const flowOf = ({ weights, load }) =>
+        load + sum(Object.entries(weights).map(([name, weight]) => weight * charging.powers[name]));
       if (charging.cost >= best.cost - 0.01 || rows.some((row) => flowOf(row) > row.target + 1e-6)) continue;
       const text = `Liveness: at ${rest.to} s "${car.name}" still waits, although there is room for it.`;
       return { text, signal: `${car.name}.power`, ...rest, min: car.minPower };

@@ -17,7 +17,9 @@ export interface RowSetup {
   readonly smallestRating: number;
   /** Its own meter's; or for a circuit without one, those of the nearest meters below it. */
   readonly loads: readonly LoadEstimate[];
+  /** That of its own meter, and those of all the meters below it. */
   readonly check: MeterCheck | undefined;
+  readonly checksBelow: readonly MeterCheck[];
   /** Its devices that the group cannot dispatch, and whether one of those meters sees each. */
   readonly absent: readonly { readonly device: AbsentDevice; readonly isMetered: boolean }[];
 }
@@ -86,16 +88,24 @@ export class RowAccount {
   /** Runs after a census, and when the row's settings may have changed. */
   findBounds(): void {
     const { sums } = this;
-    const { row, loads, size, check } = this.setup;
+    const { row, loads, size, check, checksBelow } = this.setup;
     this.load = row.constant;
     for (let k = 0; k < loads.length; k++) this.load += loads[k].load;
     if (check?.isTesting) {
       this.least = this.most = this.load + check.heldFlow;
       return;
     }
+    let reservedUp = sums[Sum.reservedUp];
+    let reservedDown = sums[Sum.reservedDown];
+    // The move of a meter's test may be undone at any moment.
+    for (let k = 0; k < checksBelow.length; k++) {
+      const moved = checksBelow[k].isTesting ? checksBelow[k].heldFlow - checksBelow[k].startFlow : 0;
+      reservedUp += Math.max(0, -moved);
+      reservedDown += Math.max(0, moved);
+    }
     // Where there is no limit, one that the devices cannot reach does as well.
-    const most = Math.min(row.most - sums[Sum.reservedUp], Math.max(0, this.load) + 2 * size);
-    const least = Math.max(row.least + sums[Sum.reservedDown], Math.min(0, this.load) - 2 * size);
+    const most = Math.min(row.most - reservedUp, Math.max(0, this.load) + 2 * size);
+    const least = Math.max(row.least + reservedDown, Math.min(0, this.load) - 2 * size);
     // Room for what may happen is never made by breaking the other limit now.
     const middle = Math.min(row.most, Math.max(row.least, (most + least) / 2));
     this.most = most < least ? middle : most;

@@ -4,6 +4,8 @@ import { MeterSample } from './meter-sample.ts';
 
 /** A reading matches a move of the devices, or mirrors it, if it is within this share of that move. */
 const MATCH = 0.3;
+/** A reading has turned its sign if it is within this share of minus the last. */
+const TURNED = 0.05;
 /** In visible moves: the least that is judged, and how far a test moves the devices. */
 const MOVE = { judged: 1.5, test: 2.5 } as const;
 /** A test gives up after this long, and so many of the meter's lags. A reference reading lasts as long. */
@@ -33,14 +35,18 @@ export class MeterCheck {
   trust: number = Trust.unjudged;
   /** In a test, the sum of the devices must be this. */
   heldFlow = -0;
+  /** Where it was before the test moved it. */
+  startFlow = -0;
   readonly room = new TestRoom();
   private phase: number = Phase.watching;
   private suspicion: number = Trust.unjudged;
   /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
   private isRetrial = false;
+  /** Until it has matched a move or had a test, a hint is enough for one: a reversed meter runs away in seconds. */
+  private isNew = true;
+  private lastPower = -0;
   private testedAtMs = Number.NEGATIVE_INFINITY;
-  /** Where the test's move began, and when to try the other way if the devices have not made it. */
-  private startFlow = -0;
+  /** When to try the other way, if the devices have not made the move. */
   private turnAtMs = -0;
   /** An earlier reading, against which a move is measured. */
   private readonly reference = new MeterSample();
@@ -68,6 +74,13 @@ export class MeterCheck {
     if (hasSample || isSilent) this.checkDirection();
     if (Math.abs(report[at + MeterField.measured] - this.measuredThen) > MOVE.test * sample.visibleMove)
       this.leftAtMs = Math.min(this.leftAtMs, census.timeMs);
+
+    // That looks like a lot of room, and must not be used before it is sure.
+    const size = Math.abs(sample.power);
+    const hasTurned =
+      size > sample.visibleMove && Math.abs(sample.power + this.lastPower) < TURNED * size + 2 * sample.error;
+    this.lastPower = sample.power;
+    if (hasTurned && !this.isTesting) this.suspect(Trust.reversed, census);
 
     const asked = report[at + MeterField.suspicion];
     const hasWaited = census.timeMs > this.testedAtMs + PATIENCE.ms + PATIENCE.lags * lagMs;
@@ -119,15 +132,17 @@ export class MeterCheck {
     const mirrors = isClear && Math.abs(shown + moved) < slack && reference.timeMs > Number.NEGATIVE_INFINITY;
     const doubt = slack + 2 * sample.error;
     const mayMirror = -shown >= least - doubt && -shown <= most + doubt;
+    const mayMatch = shown >= least - doubt && shown <= most + doubt;
     if (this.suspicion === Trust.reversed) {
-      const mayMatch = shown >= least - doubt && shown <= most + doubt;
       if (mirrors && this.phase === Phase.moving) this.trust = Trust.reversed;
       else if (!mayMirror && (mayMatch || !this.isRetrial)) this.acquit();
       else if (!mayMirror) this.hold();
       return;
     }
     const isNearer = sample.high - sample.low <= Math.max(reference.high - reference.low, sample.visibleMove / 2);
-    if (mirrors && !this.isTesting) this.suspect(Trust.reversed, sample);
+    const hints = this.isNew && mayMirror && !mayMatch && Math.abs(shown) > MOVE.judged * sample.visibleMove;
+    if (!isOld && (hints || (isClear && mayMatch))) this.isNew = false;
+    if ((mirrors || (hints && !isOld)) && !this.isTesting) this.suspect(Trust.reversed, sample);
     // Small moves add up against one reference, as long as the reading mirrors them.
     const hasMoved = least > 0 || most < 0;
     if (isClear || isOld || !mayMirror || (isNearer && !(hasMoved && shown * moved < 0))) reference.copy(sample);
@@ -146,7 +161,7 @@ export class MeterCheck {
 
   private hold(): void {
     this.phase = Phase.holding;
-    this.heldFlow = this.room.flow;
+    this.heldFlow = this.startFlow = this.room.flow;
     this.reference.copy(this.estimate.looseSample);
   }
 
