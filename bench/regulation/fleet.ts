@@ -11,9 +11,9 @@ const KINDS = [
 
 /**
  * Writes a site of 69 mixed devices, one to an agent, and a scenario in which it follows PJM's RegD signal by 600 kW
- * each way at 10% loss. Returns the scenario's path.
+ * each way while it loses this share of its frames. Returns the scenario's path.
  */
-export function writeRegulationScenario(directory: string, data: string, minutes: number): string {
+export function writeRegulationScenario(directory: string, data: string, minutes: number, loss = 0.1): string {
   const deviceOf = (kind: string, i: number): object => {
     const size = 1 + (i % 5) / 4;
     const cost = (linear: number, quadratic: number): object => ({
@@ -48,7 +48,7 @@ export function writeRegulationScenario(directory: string, data: string, minutes
     version: 1,
     fleet: 'site.json',
     duration: `${minutes} min`,
-    network: { loss: 0.1 },
+    network: { loss },
     inputs: {
       'grid.load': '150 kW',
       'garage.load': '10 kW',

@@ -24,8 +24,11 @@ export const Sum = {
   most: 12,
   /** The least in the end, with the chargers that are switched on, and if untested ceilings prove too low. */
   hoped: 13,
+  /** The part of `wanted` that is a rise which some row holds back, by its effect on this one. */
+  heldDown: 14,
+  heldUp: 15,
 } as const;
-export const SUMS = 14;
+export const SUMS = 16;
 
 /** These follow the sums of a row that has a meter. */
 export const MeterField = {

@@ -107,10 +107,10 @@ export class DispatchedDevice {
     share.heading = Math.min(ceiling.planned, Math.max(-floor.planned, granted)) + bias;
     share.wanted = Math.min(ceiling.planned, Math.max(-floor.planned, wanted)) + bias;
     share.offset = bias;
-    // Others must not count on a rise that is held back, or two full rows could each wait for the other.
-    const sure = this.isHeldBack ? Math.min(Math.max(0, wanted), Math.max(Math.min(0, wanted), granted)) : wanted;
-    share.reservedLow = Math.min(share.wanted, wanted, sure);
-    share.reservedHigh = Math.max(share.wanted, wanted, sure);
+    share.reservedLow = Math.min(share.wanted, wanted);
+    share.reservedHigh = Math.max(share.wanted, wanted);
+    const reached = Math.min(Math.max(0, wanted), Math.max(Math.min(0, wanted), granted));
+    share.held = this.isHeldBack ? wanted - reached : 0;
     const isWaiting = request.leastOffer > 0 && granted === 0;
     share.least = isWaiting ? 0 : Math.max(request.low, request.leastOffer);
     share.most = Math.max(request.high, request.leastOffer);

@@ -40,6 +40,8 @@ export class RowAccount {
   price = -0;
   /** The most that the last grant lets the devices move. */
   granted = -0;
+  /** The same without regard to rises that are held back. */
+  private readonly bounds = { least: -0, most: -0 };
   private doubtUp = -0;
   private doubtDown = -0;
   private readonly meters = { lagMs: -0 };
@@ -87,12 +89,12 @@ export class RowAccount {
 
   /** Runs after a census, and when the row's settings may have changed. */
   findBounds(): void {
-    const { sums } = this;
+    const { sums, bounds } = this;
     const { row, loads, size, check, checksBelow } = this.setup;
     this.load = row.constant;
     for (let k = 0; k < loads.length; k++) this.load += loads[k].load;
     if (check?.isTesting) {
-      this.least = this.most = this.load + check.heldFlow;
+      this.least = this.most = bounds.least = bounds.most = this.load + check.heldFlow;
       return;
     }
     let reservedUp = sums[Sum.reservedUp];
@@ -108,8 +110,13 @@ export class RowAccount {
     const least = Math.max(row.least + reservedDown, Math.min(0, this.load) - 2 * size);
     // Room for what may happen is never made by breaking the other limit now.
     const middle = Math.min(row.most, Math.max(row.least, (most + least) / 2));
-    this.most = most < least ? middle : most;
-    this.least = most < least ? middle : least;
+    bounds.most = most < least ? middle : most;
+    bounds.least = most < least ? middle : least;
+    // The optimum must not count on a rise that is held back, or two full rows could each wait for the other.
+    const held = sums[Sum.heldUp] + sums[Sum.heldDown];
+    const part = held > bounds.most - bounds.least ? (bounds.most - bounds.least) / held : 1;
+    this.least = bounds.least + part * sums[Sum.heldUp];
+    this.most = Math.max(this.least, bounds.most - part * sums[Sum.heldDown]);
   }
 
   /** A device may move only into room that is free at the bad end of every interval. So reductions go first. */
@@ -122,8 +129,8 @@ export class RowAccount {
     const open = row.most - row.least <= TOLERANCE.rating * smallestRating ? Number.POSITIVE_INFINITY : 0;
     // A move that restores one bound need not wait for what might happen at the other.
     const heading = load + sums[Sum.heading];
-    const roomUp = Math.max(open, most - load - this.doubtUp - sums[Sum.high], this.least - heading);
-    const roomDown = Math.max(open, load - this.doubtDown + sums[Sum.low] - least, heading - this.most);
+    const roomUp = Math.max(open, most - load - this.doubtUp - sums[Sum.high], this.bounds.least - heading);
+    const roomDown = Math.max(open, load - this.doubtDown + sums[Sum.low] - least, heading - this.bounds.most);
     order[at + Grant.up] = roomUp >= sums[Sum.askedUp] ? 1 : roomUp / sums[Sum.askedUp];
     order[at + Grant.down] = roomDown >= sums[Sum.askedDown] ? 1 : roomDown / sums[Sum.askedDown];
     const up = order[at + Grant.up] * sums[Sum.askedUp];

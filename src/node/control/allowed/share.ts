@@ -12,6 +12,7 @@ export class Share {
   reservedLow = -0;
   reservedHigh = -0;
   trial = -0;
+  held = -0;
   least = -0;
   most = -0;
   hopedLeast = -0;
@@ -32,7 +33,7 @@ export class Share {
     this.reservedLow = this.most = this.hopedMost = this.low;
     this.reservedHigh = this.least = this.hopedLeast = this.high;
     this.asked = this.heading = this.offset = at;
-    this.trial = 0;
+    this.trial = this.held = 0;
   }
 
   /** Its coefficient is coefficients[device], and the row's sums start at `at`. */
@@ -52,6 +53,8 @@ export class Share {
     sums[at + Sum.reservedUp] += weight * ((isPositive ? this.reservedHigh : this.reservedLow) - this.wanted);
     sums[at + Sum.trialsDown] += Math.max(0, -weight * this.trial);
     sums[at + Sum.trialsUp] += Math.max(0, weight * this.trial);
+    sums[at + Sum.heldDown] += Math.max(0, -weight * this.held);
+    sums[at + Sum.heldUp] += Math.max(0, weight * this.held);
     sums[at + Sum.least] += weight * (isPositive ? this.least : this.most);
     sums[at + Sum.most] += weight * (isPositive ? this.most : this.least);
     sums[at + Sum.hoped] += weight * (isPositive ? this.hopedLeast : this.hopedMost);

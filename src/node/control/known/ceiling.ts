@@ -8,6 +8,8 @@ const TOLERANCE = 0.02;
  * none, room is made for the `least` now and then. Once an offer is taken up they grow, up to the `most`.
  */
 const TRIAL = { unseen: 2e-4, least: 0.01, standing: 0.05, most: 0.25, growth: 6 } as const;
+/** A gain is sure if it is this many times a reading's noise. */
+const SURE_NOISES = 3;
 /** A ceiling without room for a trial is tested this often. Belief in one that nothing presses fades in this time. */
 const RETEST_MS = 60_000;
 /** The slowest device that counts as following has this many times its `responseTime`, or 3 s, as its time constant. */
@@ -102,10 +104,11 @@ export class Ceiling {
     if (this.level === Number.POSITIVE_INFINITY || offered <= unseen || gained < Math.max(unseen, offered / 2))
       return false;
     this.gain += gained;
-    // The sun tends to go on as it did: by leaps, or creeping.
+    // The sun tends to go on as it did: by leaps, or creeping. A gain that noise could explain is no reason to leap.
+    const leap = gained > SURE_NOISES * now.noise ? this.lastGain : 0;
     this.step = Math.min(
       TRIAL.most * rating,
-      Math.max(this.step, this.lastGain, TRIAL.growth * gained, TRIAL.least * rating),
+      Math.max(this.step, leap, TRIAL.growth * gained, TRIAL.least * rating),
     );
     this.base = this.level;
     this.from = way * now.power;
@@ -157,7 +160,7 @@ export class Ceiling {
     if (this.untestedMs < RETEST_MS) return;
     this.base = this.level;
     this.from = this.way * this.now.power;
-    this.step = Math.max(TRIAL.least * rating, 6 * this.now.noise);
+    this.step = Math.max(TRIAL.least * rating, 2 * SURE_NOISES * this.now.noise);
     this.makesRoom = true;
   }
 }
