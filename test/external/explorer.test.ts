@@ -1,23 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bundleProgram } from '../../scripts/bundle-program.js';
-import { finish, start } from '../support/processes.ts';
+import { explore } from '../support/explorers.ts';
 
-/** Runs seeds of the explorer, on the source as it is or with one line of it changed. */
-async function explore(name, last, [file, right, wrong] = []) {
-  const outfile = `node_modules/.cache/explorer-${name.replaceAll(' ', '-')}.mjs`;
-  const plant = ({ path }) => {
-    const source = readFileSync(path, 'utf8');
-    expect(source).toContain(right);
-    return { contents: source.replace(right, wrong), loader: 'ts' };
-  };
-  const plugins = file ? [{ name: 'bug', setup: (builder) => builder.onLoad({ filter: file }, plant) }] : [];
-  await bundleProgram('test/explore/main.ts', outfile, plugins);
-  return finish(start(process.execPath, [outfile, '1', `${last}`]));
-}
+const PROGRAM = 'test/explore/main.ts';
 
 test('200 seeds of random faults break nothing', async () => {
-  expect(await explore('sound', 200)).toMatchObject({ stdout: '200 passed, 0 failed\n', code: 0 });
+  expect(await explore(PROGRAM, 'sound', [1, 200])).toMatchObject({ stdout: '200 passed, 0 failed\n', code: 0 });
 });
 
 test.each([
@@ -32,7 +19,7 @@ test.each([
     /at its fallback, which it has not reached/,
   ],
 ])('it catches a planted bug: %s', async (name, bug, breach) => {
-  const { stdout, code } = await explore(name, 100, bug);
+  const { stdout, code } = await explore(PROGRAM, name, [1, 100], bug);
   expect(code).toBe(1);
   expect(stdout).toMatch(breach);
   expect(stdout).toMatch(/Seed (\d+)\. .* Replay it with: npm run explore -- \1\n/);

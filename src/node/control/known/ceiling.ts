@@ -106,10 +106,7 @@ export class Ceiling {
     this.gain += gained;
     // The sun tends to go on as it did: by leaps, or creeping. A gain that noise could explain is no reason to leap.
     const leap = gained > SURE_NOISES * now.noise ? this.lastGain : 0;
-    this.step = Math.min(
-      TRIAL.most * rating,
-      Math.max(this.step, leap, TRIAL.growth * gained, TRIAL.least * rating),
-    );
+    this.step = Math.min(TRIAL.most * rating, Math.max(this.step, leap, TRIAL.growth * gained, TRIAL.least * rating));
     this.base = this.level;
     this.from = way * now.power;
     return true;
