@@ -6,6 +6,8 @@ import { MeterSample } from './meter-sample.ts';
 const MATCH = 0.3;
 /** A reading has turned its sign if it is within this share of minus the last. */
 const TURNED = 0.05;
+/** A step of load goes against the devices once. A reversed meter makes them run away, with so many readings in a row. */
+const RUNAWAY_READINGS = 3;
 /** In visible moves: the least that is judged, and how far a test moves the devices. */
 const MOVE = { judged: 1.5, test: 2.5 } as const;
 /** A test gives up after this long, and so many of the meter's lags. A reference reading lasts as long. */
@@ -42,8 +44,13 @@ export class MeterCheck {
   private suspicion: number = Trust.unjudged;
   /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
   private isRetrial = false;
-  /** Until it has matched a move or had a test, a hint is enough for one: a reversed meter runs away in seconds. */
+  /** Whether the meter is more likely reversed than not. */
+  private isLikely = false;
+  /** Until it has matched a move or had a test, a runaway is enough for one. */
   private isNew = true;
+  /** How many readings in a row have gone further against the devices, and how far the last one went. */
+  private runaway = 0;
+  private lastShown = -0;
   private lastPower = -0;
   private testedAtMs = Number.NEGATIVE_INFINITY;
   /** When to try the other way, if the devices have not made the move. */
@@ -134,15 +141,21 @@ export class MeterCheck {
     const mayMirror = -shown >= least - doubt && -shown <= most + doubt;
     const mayMatch = shown >= least - doubt && shown <= most + doubt;
     if (this.suspicion === Trust.reversed) {
+      // A cloud during the move spoils it.
+      const isBlurred = reference.high - reference.low > sample.visibleMove;
       if (mirrors && this.phase === Phase.moving) this.trust = Trust.reversed;
       else if (!mayMirror && (mayMatch || !this.isRetrial)) this.acquit();
-      else if (!mayMirror) this.hold();
+      else if (!mayMirror || (this.phase === Phase.moving && isBlurred)) this.hold();
       return;
     }
     const isNearer = sample.high - sample.low <= Math.max(reference.high - reference.low, sample.visibleMove / 2);
-    const hints = this.isNew && mayMirror && !mayMatch && Math.abs(shown) > MOVE.judged * sample.visibleMove;
-    if (!isOld && (hints || (isClear && mayMatch))) this.isNew = false;
-    if ((mirrors || (hints && !isOld)) && !this.isTesting) this.suspect(Trust.reversed, sample);
+    const goesOn = this.isNew && !isOld && mayMirror && !mayMatch && Math.abs(shown) > Math.abs(this.lastShown);
+    if (!sample.isRepeat) this.runaway = goesOn ? this.runaway + 1 : 0;
+    this.lastShown = shown;
+    const runsAway = goesOn && this.runaway >= RUNAWAY_READINGS && Math.abs(shown) > MOVE.judged * sample.visibleMove;
+    if (runsAway || (isClear && mayMatch && !isOld)) this.isNew = false;
+    if ((mirrors || runsAway) && !this.isTesting) this.suspect(Trust.reversed, sample);
+    if (runsAway && !mirrors) this.isLikely = false;
     // Small moves add up against one reference, as long as the reading mirrors them.
     const hasMoved = least > 0 || most < 0;
     if (isClear || isOld || !mayMirror || (isNearer && !(hasMoved && shown * moved < 0))) reference.copy(sample);
@@ -155,6 +168,7 @@ export class MeterCheck {
 
   private suspect(suspicion: number, now: { readonly timeMs: number }): void {
     this.suspicion = suspicion;
+    this.isLikely = suspicion === Trust.reversed;
     this.testedAtMs = now.timeMs;
     this.hold();
   }
@@ -170,7 +184,7 @@ export class MeterCheck {
     const { looseSample: sample, lagMs } = this.estimate;
     const { flow, up, down, metered, least, most } = this.room;
     const distance = MOVE.test * sample.visibleMove;
-    const ifWrong = this.suspicion === Trust.reversed ? -metered : metered;
+    const ifWrong = this.isLikely ? -metered : metered;
     const marginUp = most - (this.isRetrial ? ifWrong : Math.max(metered, ifWrong));
     const marginDown = (this.isRetrial ? ifWrong : Math.min(metered, ifWrong)) - least;
     const canRise = up >= distance && (marginUp >= distance || !this.isRetrial);
@@ -194,7 +208,9 @@ export class MeterCheck {
   }
 
   private giveUp(): void {
-    if (this.isRetrial) this.trust = Trust.reversed;
+    // Without a test, a reading is still believable if its opposite would need a generator that nobody knows.
+    const { power, low, high, visibleMove } = this.estimate.looseSample;
+    if (this.isRetrial && power < Math.max(high, -low) + visibleMove) this.trust = Trust.reversed;
     else this.acquit();
   }
 
