@@ -187,8 +187,10 @@ export class MeterCheck {
     const ifWrong = this.isLikely ? -metered : metered;
     const marginUp = most - (this.isRetrial ? ifWrong : Math.max(metered, ifWrong));
     const marginDown = (this.isRetrial ? ifWrong : Math.min(metered, ifWrong)) - least;
-    const canRise = up >= distance && (marginUp >= distance || !this.isRetrial);
-    const canFall = down >= distance && (marginDown >= distance || !this.isRetrial);
+    // Only a strong suspicion is worth passing a limit for. Equal limits are passed by any move.
+    const mayPass = !this.isRetrial && (this.isLikely || least === most);
+    const canRise = up >= distance && (marginUp >= distance || mayPass);
+    const canFall = down >= distance && (marginDown >= distance || mayPass);
     if (!canRise && !canFall) {
       this.giveUp();
       return;
