@@ -62,7 +62,8 @@ export function writeRegulationScenario(directory: string, data: string, minutes
     },
     expect: [
       { signal: 'grid.score', min: 0.97 },
-      { signal: 'grid.precision', min: 0.95 },
+      // In its first seconds the site is still finding out how much sun it has.
+      { signal: 'grid.precision', min: 0.95, from: '10 s' },
       { signal: 'garage.power', max: '161.6 kW', grace: '3 s' },
     ],
   };

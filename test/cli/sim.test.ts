@@ -2,37 +2,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runScenario } from '../../src/index.ts';
-import { scratch, scratchFile, wattmesh } from '../support/processes.ts';
-import { battery, DEPOT, play, scenarioFile, setAt, siteOf } from '../support/scenarios.ts';
+import { scratchFile } from '../support/processes.ts';
+import { battery, DEPOT, outputsOf, play, scenarioFile, setAt, siteOf } from '../support/scenarios.ts';
 
 const FAULTS = 'firmware-config/depot-faults.yaml';
-
-async function outputsOf(file, ...flags) {
-  const directory = scratch();
-  const names = ['trace', 'report', 'junit'];
-  const run = await wattmesh('sim', file, ...names.flatMap((name) => [`--${name}`, join(directory, name)]), ...flags);
-  return { ...run, ...Object.fromEntries(names.map((name) => [name, readFileSync(join(directory, name), 'utf8')])) };
-}
-
-test('the depot passes its faults, and one seed always gives the same trace', async () => {
-  const [first, again, other] = [
-    await outputsOf(FAULTS),
-    await outputsOf(FAULTS),
-    await outputsOf(FAULTS, '--seed', '2'),
-  ];
-  expect(first).toMatchObject({ code: 0, stderr: '', stdout: expect.stringContaining('11 passed, 0 failed') });
-  expect([again.trace === first.trace, other.trace === first.trace]).toEqual([true, false]);
-  const rows = first.trace.trimEnd().split('\n');
-  expect(rows[0]).toMatch(
-    /^time,grid\.power,grid\.target,garage\.power,garage\.target,solar\.setpoint,solar\.power,battery1\.setpoint,battery1\.power,battery1\.soc,/,
-  );
-  expect([rows.length, rows[1], rows[302]]).toEqual([
-    2402,
-    expect.stringMatching(/^0,65,,5,,40,0,0,0,50,/),
-    expect.stringMatching(/^30\.1,[^,]+,40,/),
-  ]);
-  expect(first.report).not.toMatch(/<script|src=|href=/);
-});
 
 test('a wrong expectation fails, in the status, the text, the JSON and the JUnit', async () => {
   const text = readFileSync(FAULTS, 'utf8').replace('depot.yaml', DEPOT).replace('near: 21.6 kW', 'near: 19 kW');

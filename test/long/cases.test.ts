@@ -10,3 +10,8 @@ test.each(readdirSync('test/cases'))(
   },
   300_000,
 );
+
+test('the depot passes its faults on 20 seeds', async () => {
+  for (let seed = 1; seed <= 20; seed++)
+    expect(await failuresOf('firmware-config/depot-faults.yaml', seed), `seed ${seed}`).toEqual([]);
+}, 300_000);

@@ -1,7 +1,7 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { runScenario } from '../../src/index.ts';
-import { scratch } from './processes.ts';
+import { scratch, wattmesh } from './processes.ts';
 
 export const DEPOT = resolve('firmware-config/depot.yaml');
 export const DEPOT_INPUTS = { 'grid.load': '60 kW', 'garage.load': '5 kW', 'solar.available': '100 kW' };
@@ -54,4 +54,12 @@ export const setAt = (second, set) => ({ at: `${second} s`, set });
 export async function failuresOf(path, seed) {
   const { expectations } = await runScenario(path, { seed });
   return expectations.filter(({ passed }) => !passed);
+}
+
+/** Runs `wattmesh sim`, and returns all that it writes. */
+export async function outputsOf(file, ...flags) {
+  const directory = scratch();
+  const names = ['trace', 'report', 'junit'];
+  const run = await wattmesh('sim', file, ...names.flatMap((name) => [`--${name}`, join(directory, name)]), ...flags);
+  return { ...run, ...Object.fromEntries(names.map((name) => [name, readFileSync(join(directory, name), 'utf8')])) };
 }

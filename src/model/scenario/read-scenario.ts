@@ -5,7 +5,7 @@ import type { Site } from '../site/site.ts';
 import { suggest } from '../suggest.ts';
 import { type Dimension, parseDecimal, parseQuantity, quantityFault } from '../units.ts';
 import { type Path, YamlSource } from '../yaml-source.ts';
-import { readColumn } from './csv.ts';
+import { type Column, readColumn } from './csv.ts';
 import {
   type Action,
   type Expectation,
@@ -64,6 +64,7 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
 type Target = Pick<Input, 'kind' | 'index'>;
 
 class Reader {
+  private readonly columns = new Map<string, Column>();
   readonly seriesFaults: Fault[] = [];
   private readonly targets: ReadonlyMap<string, Target>;
 
@@ -189,6 +190,17 @@ class Reader {
     };
   }
 
+  /** Many inputs may read one column, and a large file takes seconds. */
+  private async columnOf(csv: string, name: string | number | undefined, hasPeriod: boolean): Promise<Column> {
+    const key = JSON.stringify([csv, name, hasPeriod]);
+    const known = this.columns.get(key);
+    if (known) return known;
+    const { file, text } = await this.files.text(csv);
+    const column = readColumn(text, file, name, hasPeriod);
+    this.columns.set(key, column);
+    return column;
+  }
+
   private async series(path: Path, { kind, index }: Target, input: WrittenInput, atMs: number): Promise<Series> {
     const { source, fleet } = this;
     const dimension = kind === 'soc' ? 'share' : kind !== 'parameter' || isPower(fleet, index) ? 'power' : undefined;
@@ -204,9 +216,8 @@ class Reader {
       const text = input[key];
       return text === undefined ? undefined : (parseDecimal(text) ?? this.amount([...path, key], text, dimension));
     });
-    const { file, text } = await this.files.text(input.csv);
     const { period, start } = input;
-    const column = readColumn(text, file, input.column, period !== undefined);
+    const column = await this.columnOf(input.csv, input.column, period !== undefined);
     const values = column.values.map((value) => value * (scale ?? 1) + (offset ?? 0));
     const times = (column.times ?? values.map((_, row) => row * (period ?? 0))).map((time) => time - start);
     const last = times.length - 1;

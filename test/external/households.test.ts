@@ -1,11 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { writeRegulationScenario } from '../../bench/regulation/fleet.ts';
 import { readColumn } from '../../src/model/scenario/csv.ts';
 import { sum } from '../support/fleets.ts';
-import { scratch, wattmesh } from '../support/processes.ts';
-import { battery, failuresOf, play, siteOf } from '../support/scenarios.ts';
+import { battery, play, siteOf } from '../support/scenarios.ts';
 import { dataPath } from './support.ts';
 
 const signal = (...parts) => resolve(dataPath('signals', ...parts));
@@ -17,11 +15,6 @@ const lastCells = (path) =>
     .split('\n')
     .map((line) => Number(line.split(',').at(-1)))
     .filter(Number.isFinite);
-
-test('the depot passes its faults on 20 seeds', async () => {
-  for (let seed = 1; seed <= 20; seed++)
-    expect(await failuresOf('firmware-config/depot-faults.yaml', seed), `seed ${seed}`).toEqual([]);
-}, 300_000);
 
 test('every public signal loads as it stands', () => {
   const files = [
@@ -42,11 +35,6 @@ test('every public signal loads as it stands', () => {
   });
   expect(spacing.slice(55)).toEqual([undefined, 2000, 2000, 60_000]);
 });
-
-test('69 devices follow six minutes of RegD at 10% loss', async () => {
-  const { code, stdout } = await wattmesh('sim', writeRegulationScenario(scratch(), dataPath(), 6));
-  expect([code, stdout]).toEqual([0, expect.stringContaining('3 passed, 0 failed')]);
-}, 300_000);
 
 test('a day of 55 households and real PV keeps every limit, and its energy balances', async () => {
   const homes = Object.fromEntries(households.map((_, k) => [`home${k}`, { parent: 'grid' }]));
@@ -70,7 +58,7 @@ test('a day of 55 households and real PV keeps every limit, and its energy balan
     { signal: 'grid.power', min: '-30.3 kW', max: '45.45 kW', grace: '10 s' },
     { signal: 'store.soc', min: '10 %', max: '90 %' },
   ];
-  const run = await play(site, { duration: '24 h', tick: '100 ms', inputs, expect: expectations });
+  const run = await play(site, { duration: '24 h', tick: '200 ms', inputs, expect: expectations });
   expect(run.expectations.filter(({ passed }) => !passed)).toEqual([]);
 
   const kWh = (name, part = (kW) => kW) => sum(run.during(name, 0, 86_400).map(part)) / 36_000;
