@@ -52,6 +52,7 @@ export class MeterCheck {
   private runaway = 0;
   private lastShown = -0;
   private lastPower = -0;
+  private lastLoad = -0;
   private testedAtMs = Number.NEGATIVE_INFINITY;
   /** When to try the other way, if the devices have not made the move. */
   private turnAtMs = -0;
@@ -74,7 +75,7 @@ export class MeterCheck {
 
   /** Runs after the estimate has taken the same census, whose meter fields start at `at`. */
   update(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
-    const { looseSample: sample, hasSample, isSilent, lagMs, isDubious } = this.estimate;
+    const { looseSample: sample, hasSample, isSilent, lagMs, isDubious, load } = this.estimate;
     if (this.trust === Trust.frozen || this.trust === Trust.reversed) return;
     this.allowForSurprises(report, at);
     if (hasSample) this.checkStillness(report, at);
@@ -82,11 +83,14 @@ export class MeterCheck {
     if (Math.abs(report[at + MeterField.measured] - this.measuredThen) > MOVE.test * sample.visibleMove)
       this.leftAtMs = Math.min(this.leftAtMs, census.timeMs);
 
-    // That looks like a lot of room, and must not be used before it is sure.
+    // A sign that turns with no device to explain it looks like a lot of room, which must not be used before it is sure.
     const size = Math.abs(sample.power);
     const hasTurned =
-      size > sample.visibleMove && Math.abs(sample.power + this.lastPower) < TURNED * size + 2 * sample.error;
+      size > sample.visibleMove &&
+      Math.abs(load - this.lastLoad) > size &&
+      Math.abs(sample.power + this.lastPower) < TURNED * size + 2 * sample.error;
     this.lastPower = sample.power;
+    this.lastLoad = load;
     if (hasTurned && !this.isTesting) this.suspect(Trust.reversed, census);
 
     const asked = report[at + MeterField.suspicion];
