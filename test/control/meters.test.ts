@@ -76,6 +76,21 @@ describe('a meter that lies', () => {
   });
 });
 
+test('a car that leaves and so turns the reading round is no reason for a test', async () => {
+  const site = siteOf(
+    { sun: { kind: 'pv', rating: '10 kW' }, car: charger({ rating: '20 kW' }) },
+    { exportLimit: '0 kW', meter: { agent: 'gate', maxAge: '10 s' } },
+  );
+  const run = await play(site, {
+    duration: '50 s',
+    tick,
+    plant: { meterPeriod: '4 s' },
+    events: [setAt(35.9, { 'car.available': '0 kW' })],
+  });
+  expect(run.at('grid.power', 35)).toBeCloseTo(10, 1);
+  expect(run.peak('grid.power', 40, 50, -1)).toBeLessThan(0.1);
+});
+
 test.each([
   ['quiet', {}],
   ['coarse', { meterResolution: '1 kW' }],

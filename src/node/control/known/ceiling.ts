@@ -120,7 +120,9 @@ export class Ceiling {
     const unseen = TRIAL.unseen * device.rating + now.noise;
     const behind = this.slowest - power;
     const hasFallen = behind > TOLERANCE * (device.kind === 'pv' ? Math.abs(command) : device.rating) + unseen;
-    const hasRefused = this.step > 0 && behind > Math.max(unseen, (command - power) / 2, this.step / 4);
+    // A sliver of an offer, which a full circuit always lets through, proves nothing.
+    const sliver = this.cramped ? this.step / 4 : 0;
+    const hasRefused = this.step > 0 && behind > Math.max(unseen, (command - power) / 2, sliver);
     const isRising = this.level < Number.POSITIVE_INFINITY && this.step === 0 && power >= this.from;
     if (hasFallen) {
       this.level = this.hope = power;
