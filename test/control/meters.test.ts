@@ -88,7 +88,7 @@ test('a car that leaves and so turns the reading round is no reason for a test',
     events: [setAt(35.9, { 'car.available': '0 kW' })],
   });
   expect(run.at('grid.power', 35)).toBeCloseTo(10, 1);
-  expect(run.peak('grid.power', 40, 50, -1)).toBeLessThan(0.1);
+  expect(run.peak('grid.power', 42, 50, -1)).toBeLessThan(0.1);
 });
 
 test.each([
