@@ -58,7 +58,7 @@ test('a day of 55 households and real PV keeps every limit, and its energy balan
     { signal: 'grid.power', min: '-30.3 kW', max: '45.45 kW', grace: '10 s' },
     { signal: 'store.soc', min: '10 %', max: '90 %' },
   ];
-  const run = await play(site, { duration: '24 h', tick: '200 ms', inputs, expect: expectations });
+  const run = await play(site, { duration: '24 h', tick: '100 ms', inputs, expect: expectations });
   expect(run.expectations.filter(({ passed }) => !passed)).toEqual([]);
 
   const kWh = (name, part = (kW) => kW) => sum(run.during(name, 0, 86_400).map(part)) / 36_000;
