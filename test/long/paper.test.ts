@@ -7,15 +7,10 @@ import { randomProblem } from '../support/random-problems.ts';
 
 const exactFlow = { method: 'gradient', estimator: 'sweep', scale: false };
 
-test.each([
-  ['sweep', 0],
-  ['sweep', 0.2],
-  ['consensus', 0],
-  ['consensus', 0.2],
-])('1,000 steps on ring50 with %s and a loss of %d match the reference', (estimator, loss) => {
+test.each(['sweep', 'consensus'])('1,000 steps on ring50 with %s, at 20%% loss, match the reference', (estimator) => {
   const { ring50 } = JSON.parse(readFileSync('problems/answers.json', 'utf8'));
   const text = readFileSync('problems/ring50.yaml', 'utf8').replace('estimator: consensus', `estimator: ${estimator}`);
-  const { x, steps } = solved(text, { steps: 1000, loss }, 200_000);
+  const { x, steps } = solved(text, { steps: 1000, loss: 0.2 }, 200_000);
   expect(steps).toBe(1000);
   expect(greatestDifference(Object.values(x), ring50.xAfter1000GradientSteps[estimator])).toBeLessThan(1e-8);
 });

@@ -1,0 +1,40 @@
+// Vitest wraps each import in a getter, and transforms the source anew for each test file. So the tests get the source
+// as plain modules, which Node loads by itself.
+// Each file is an entry point, and shared code is loaded once.
+import { readdirSync, rmSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
+import { build } from 'esbuild';
+
+const SOURCE = resolve('src');
+const COMPILED = resolve('node_modules/.cache', `source-${process.pid}`);
+
+async function compile() {
+  const files = readdirSync(SOURCE, { recursive: true }).filter((name) => /(?<!dashboard.page.*)\.ts$/.test(name));
+  await build({
+    entryPoints: files.map((name) => join(SOURCE, name)),
+    outdir: COMPILED,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    sourcemap: true,
+  });
+  process.on('exit', () => rmSync(COMPILED, { recursive: true, force: true }));
+}
+
+let compiled;
+
+export const compiledSource = {
+  name: 'compiled-source',
+  enforce: 'pre',
+  async resolveId(path, importer) {
+    const inSource = importer && path.startsWith('.') && relative(SOURCE, resolve(dirname(importer), path));
+    if (!inSource || inSource.startsWith('..')) return undefined;
+    compiled ??= compile();
+    await compiled;
+    return join(COMPILED, inSource.replace(/\.ts$/, '.mjs'));
+  },
+};
