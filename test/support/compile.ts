@@ -25,7 +25,7 @@ async function compile() {
   process.on('exit', () => rmSync(COMPILED, { recursive: true, force: true }));
 }
 
-let compiled;
+let compiled = null;
 
 export const compiledSource = {
   name: 'compiled-source',

@@ -60,6 +60,7 @@ export class RowAccount {
     const { sums, share, meters } = this;
     const { row, sumsAt, loads, absent, check } = this.setup;
     for (let k = 0; k < SUMS; k++) sums[k] = report[sumsAt + k];
+    check?.estimate.heed(row);
     this.doubtUp = this.doubtDown = meters.lagMs = 0;
     for (let k = 0; k < loads.length; k++) {
       this.doubtUp += loads[k].doubtUp;

@@ -37,7 +37,9 @@ export class LoadEstimate {
   /** The first of the readings that equal the last. */
   private readonly original = new MeterSample();
   private serial = 0;
+  /** The last new reading, less the devices as they were read. */
   private lastLoad = -0;
+  private hasStepped = false;
   private resolution = -0;
 
   /** Takes a census, whose meter fields start at `at`. */
@@ -80,6 +82,21 @@ export class LoadEstimate {
     else this.takeChange();
   }
 
+  /**
+   * Bad news acts at once. A reading that shows a limit broken may be explained by devices that are still on their way.
+   * But while the load is itself in doubt, the devices are taken at their word, as far as that restores the limit.
+   */
+  heed(limits: { readonly least: number; readonly most: number }): void {
+    const { power, isRepeat } = this.sample;
+    if (!this.hasSample || isRepeat || this.hasStepped) return;
+    const up = Math.min(this.doubtUp, this.lastLoad - this.load, power - limits.most);
+    const down = Math.min(this.doubtDown, this.load - this.lastLoad, limits.least - power);
+    const shift = Math.max(0, up) - Math.max(0, down);
+    this.load += shift;
+    this.doubtUp -= shift;
+    this.doubtDown += shift;
+  }
+
   private takeChange(): void {
     const { sample, noise } = this;
     this.original.copy(sample);
@@ -108,9 +125,9 @@ export class LoadEstimate {
     const most = sample.power - sample.low;
     const change = Math.min(most, Math.max(least, this.load)) - this.load;
     const unrounded = Math.max(0, Math.abs(change) - this.resolution / 2);
-    const hasStepped = unrounded > this.noise.band;
-    this.load += hasStepped ? change : SMOOTHING * Math.sign(change) * unrounded;
-    if (hasStepped) this.doubtUp = this.doubtDown = Number.POSITIVE_INFINITY;
+    this.hasStepped = unrounded > this.noise.band;
+    this.load += this.hasStepped ? change : SMOOTHING * Math.sign(change) * unrounded;
+    if (this.hasStepped) this.doubtUp = this.doubtDown = Number.POSITIVE_INFINITY;
     this.doubtUp = Math.min(this.doubtUp, Math.max(0, most - this.load));
     this.doubtDown = Math.min(this.doubtDown, Math.max(0, this.load - least));
   }
