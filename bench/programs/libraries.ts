@@ -17,7 +17,11 @@ async function bytesPer(exchange: () => Promise<unknown>): Promise<number> {
 }
 
 let heard = (): void => {};
-const connection = new MqttConnection(url, {}, () => {});
+const connection = new MqttConnection(
+  url,
+  () => ({}),
+  () => {},
+);
 connection.subscribe('echo', () => heard());
 await connection.ready;
 const [near, far] = await Promise.all((cable as string[]).map((path) => openPort(path, 115_200)));

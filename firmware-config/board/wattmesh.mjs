@@ -29,7 +29,7 @@ const run = ['run', beside('fleet.yaml'), `--agent=${agent}`, ...access];
 const filled = new Map([
   ['run', run],
   ['verify', [...run, '--verify']],
-  ...['status', 'set', 'dashboard'].map((one) => [one, [one, ...operator]]),
+  ...['status', 'set', 'unset', 'dashboard'].map((one) => [one, [one, ...operator]]),
 ]);
 
 if (filled.has(command)) process.argv.splice(2, 1, ...filled.get(command));

@@ -13,7 +13,7 @@ export function addBoardCommands(program: Command): void {
 
   liveCommand(program, 'run', 'run one agent, as on a board')
     .requiredOption('--agent <id>', 'the agent to run')
-    .option('--state-dir <directory>', 'where to keep parameters across restarts')
+    .option('--state-dir <directory>', 'where to keep parameters and the members of the fleet across restarts')
     .option('--http <[host:]port>', 'serve /health and /metrics; the host defaults to loopback', address)
     .option('--telemetry <period>', 'how often to publish JSON on MQTT, or off (default: 10s)', (text) =>
       text === 'off' ? 0 : duration(text),
@@ -41,6 +41,10 @@ export function addBoardCommands(program: Command): void {
     .argument('<name=value...>', 'the new values')
     .option('--for <duration>', 'go back to the lasting values after this time, such as 15min', duration)
     .action(async (file, values, flags) => (await import('./commands/set.ts')).setCommand(file, values, flags));
+
+  liveCommand(program, 'unset', "return parameters of a running fleet to the fleet file's values")
+    .argument('<name...>', 'the parameters')
+    .action(async (file, names, flags) => (await import('./commands/set.ts')).unsetCommand(file, names, flags));
 
   liveCommand(program, 'dashboard', 'serve a live page of a running fleet, with /health and /metrics')
     .option('--port <number>', 'the port; 0 picks a free one (default: 7373, or any free one)', port)

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
-import type { FleetModel } from './fleet/fleet.ts';
+import type { FleetModel, HostedBroker } from './fleet/fleet.ts';
+import { isLoopback } from './fleet/network.ts';
 import { brokerUrl } from './fleet/schema.ts';
 import { InputError } from './input-error.ts';
 import { parseKeys } from './keys.ts';
@@ -21,16 +22,28 @@ export interface Access {
   readonly control?: string;
 }
 
-export function brokersOf({ file, brokers }: FleetModel, { mqtt, credentials = {} }: Access): readonly string[] {
+/** An `agent` reaches its own broker on loopback, where it needs no name to resolve. */
+export function brokersOf(fleet: FleetModel, { mqtt, credentials = {} }: Access, agent?: number): readonly string[] {
+  const { file, brokers, hostedBrokers } = fleet;
   const urls = mqtt === undefined ? brokers : [mqtt].flat();
   if (urls.length === 0)
-    throw new InputError({ file, message: 'It names no broker. Add network.mqtt, or pass --mqtt URL.' });
+    throw new InputError({
+      file,
+      message: 'It names no broker. Add network.mqtt or network.brokers, or pass --mqtt URL.',
+    });
   for (const url of urls) {
     const { error } = brokerUrl.safeParse(url);
     if (error) throw new InputError(`--mqtt: ${error.issues[0].message}`);
   }
-  checkCredentials(credentials, urls);
-  return urls;
+  const hostOf = (url: string): HostedBroker | undefined => hostedBrokers.find((hosted) => hosted.url === url);
+  checkCredentials(
+    credentials,
+    urls.filter((url) => !hostOf(url)),
+  );
+  return urls.map((url) => {
+    const hosted = mqtt === undefined ? hostOf(url) : undefined;
+    return hosted && hosted.agent === agent && !isLoopback(hosted.host) ? `mqtt://127.0.0.1:${hosted.port}` : url;
+  });
 }
 
 function checkCredentials({ user, password, ca, cert, certKey }: Credentials, urls: readonly string[]): void {

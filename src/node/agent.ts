@@ -3,13 +3,15 @@ import type { Link } from '../hal/ports/link.ts';
 import type { Sensors } from '../hal/ports/sensors.ts';
 import type { Variable } from '../model/fleet/fleet.ts';
 import { LocalPlant } from './control/local-plant.ts';
+import { Trust } from './control/protocol.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { assert, BrokenInvariant } from './invariant.ts';
 import { LeaseClock } from './mesh/lease.ts';
+import type { Electorate } from './mesh/membership/electorate.ts';
 import { Membership } from './mesh/membership/membership.ts';
 import { StandIns } from './mesh/membership/stand-ins.ts';
 import type { Role, ViewBuilder } from './mesh/membership/views.ts';
-import { Parameters } from './mesh/parameters.ts';
+import { Parameters } from './mesh/parameters/parameters.ts';
 import type { Mac } from './mesh/wire/mac.ts';
 import { Transceiver } from './mesh/wire/transceiver.ts';
 import { Session } from './session.ts';
@@ -24,6 +26,8 @@ export interface Board {
   readonly mac: Mac;
   /** A random whole number from 1 to 2^48, new at each start. */
   readonly boot: number;
+  /** The revisions of the fleet file that the board has run, as far as it has saved them. */
+  readonly past?: readonly Electorate[];
 }
 
 /** Each session numbers its rounds from its own boot number, so those lie far apart. */
@@ -41,6 +45,8 @@ export class Agent {
   session: Session;
   /** The invariant that broke, if one has. The agent has then fallen back for good, and its host must start another. */
   brokenRule: string | undefined = undefined;
+  /** Whether it is stopping. */
+  isRetired = false;
   private readonly leaseClock: LeaseClock;
   private sessionBoot: number;
   private readonly shareTicks: number;
@@ -51,19 +57,16 @@ export class Agent {
   constructor(
     private readonly viewBuilder: ViewBuilder,
     readonly index: number,
-    { link, devices, sensors, mac, boot }: Board,
+    { link, devices, sensors, mac, boot, past = [] }: Board,
     private readonly steps?: number,
   ) {
     const { fleet, timing, identity } = viewBuilder;
     this.variables = fleet.agents[index].variables.map((v) => fleet.variables[v]);
-    this.parameters = new Parameters(
-      fleet.parameters.map(({ value }) => value),
-      fleet.graph[index],
-    );
-    this.membership = new Membership(viewBuilder, index);
+    this.parameters = new Parameters(fleet, index);
+    this.membership = new Membership(viewBuilder, index, past);
     this.dispatcher = new Dispatcher(this.variables, timing.holdTicks, devices);
     this.wire = new Transceiver(
-      { identity, agent: index, boot, mac },
+      { identity, agent: index, boot, mac, strangers: this.membership.succession },
       [...this.membership.channels, ...this.parameters.channels],
       link,
     );
@@ -95,9 +98,15 @@ export class Agent {
     }
   }
 
-  /** Leaves the devices at their fallback, and tells the neighbours so. No tick may follow. */
-  shutDown(): void {
+  /** Sends the devices to their fallback for good. It goes on ticking, so that the others know where they are. */
+  retire(): void {
+    this.isRetired = true;
     this.dispatcher.fallBack();
+  }
+
+  /** Retires, and tells the neighbours what the devices have confirmed. No tick may follow. */
+  shutDown(): void {
+    this.retire();
     this.ticksToShare = 0;
     this.write();
   }
@@ -111,17 +120,16 @@ export class Agent {
 
     // Compute.
     this.parameters.exchange(periods);
-    membership.update();
+    membership.update(this.session.lease.valid);
     if (membership.view !== this.session.view) this.session = this.enterView(this.session.standIns);
     const { session } = this;
     const stopped = session.solver.outcome === 'stopped';
-    const dispatch = session.advance();
+    const dispatch = session.advance(this.isRetired);
     if (stopped) dispatcher.withdraw();
     else if (dispatch) dispatcher.commit(dispatch);
-    dispatcher.update(session.mayDispatch && !stopped, session.role.active, periods);
+    dispatcher.update(session.mayDispatch && !stopped && !this.isRetired, session.role.active, periods);
     assert(dispatcher.state !== 'dispatching' || session.lease.valid, 'An agent dispatches only under a valid lease.');
     this.localPlant?.protect(dispatcher);
-    membership.postOwnSetpoints(dispatcher.setpoints, session.role.active, session.lease.valid);
 
     // Write the outputs.
     this.write();
@@ -135,14 +143,16 @@ export class Agent {
   }
 
   private write(): void {
-    if (this.dispatcher.write()) this.unshared = true;
+    const { dispatcher, membership, session } = this;
+    if (dispatcher.write()) this.unshared = true;
+    membership.postOwnSetpoints(dispatcher.announced, session.role.active, session.lease.valid);
     if (this.ticksToShare > 0) this.ticksToShare--;
     else if (this.unshared) {
-      this.membership.shareSetpoints(this.dispatcher.setpoints);
+      membership.shareSetpoints(dispatcher.announced);
       this.unshared = false;
       this.ticksToShare = this.shareTicks;
     }
-    this.membership.gossip.send();
+    membership.gossip.send();
     this.wire.send();
   }
 
@@ -152,12 +162,13 @@ export class Agent {
     this.sessionBoot = 1 + ((this.sessionBoot + BOOT_STRIDE) % BOOT_RANGE);
     const standIns = new StandIns(viewBuilder, view, this.parameters, membership, earlier);
     const { site } = viewBuilder.fleet;
+    if (view.site) localPlant?.assign(view.site.duties);
     const plant = site && localPlant && { site, localPlant, setpoints: this.dispatcher.setpoints };
     const settings = { timing: viewBuilder.timing, leaseClock, boot: this.sessionBoot, steps, plant };
     const session = new Session(view, view.roles.get(this.index) as Role, standIns, settings);
     this.dispatcher.withdraw();
     // Setpoints that came from a lying meter are not worth holding.
-    if (site?.circuits.some((_, circuit) => membership.faultOfMeter(circuit) !== 0))
+    if (site?.circuits.some((_, circuit) => membership.faultOfMeter(circuit) !== Trust.unjudged))
       this.dispatcher.endHold(session.role.active);
     this.wire.join(session.wiring);
     for (const neighbour of membership.neighbours)

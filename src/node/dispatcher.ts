@@ -8,6 +8,9 @@ export type AgentState = 'starting' | 'dispatching' | 'holding' | 'fallback';
 export class Dispatcher {
   state: AgentState = 'starting';
   readonly setpoints: Float64Array;
+  /** What the others are told: a setpoint counts only once its device has confirmed it. */
+  readonly announced: Float64Array;
+  private readonly toAnnounce: Float64Array;
   private readonly min: Float64Array;
   private readonly max: Float64Array;
   private readonly fallback: Float64Array;
@@ -26,6 +29,8 @@ export class Dispatcher {
     this.max = Float64Array.from(variables, ({ max }) => max);
     this.fallback = Float64Array.from(variables, ({ fallback }) => fallback);
     this.setpoints = this.fallback.slice();
+    this.announced = this.fallback.slice().fill(Number.NaN);
+    this.toAnnounce = this.fallback.slice();
     this.dispatch = this.fallback.slice();
     this.heldTicks = new Int32Array(variables.length + 1);
   }
@@ -79,13 +84,22 @@ export class Dispatcher {
     this.state = 'fallback';
   }
 
-  /** Returns whether the setpoints had changed. */
+  /** Returns whether `announced` has changed. */
   write(): boolean {
-    if (!this.unwritten) return false;
-    for (let v = 0; v < this.setpoints.length; v++) assert(this.isInRange(v), 'A setpoint is finite and in range.');
+    const { setpoints, announced, toAnnounce } = this;
+    for (let v = 0; v < setpoints.length; v++) {
+      assert(this.isInRange(v), 'A setpoint is finite and in range.');
+      toAnnounce[v] = setpoints[v];
+    }
+    if (this.unwritten) this.devices.write(setpoints);
     this.unwritten = false;
-    this.devices.write(this.setpoints);
-    return true;
+    this.devices.allowForUnconfirmed?.(toAnnounce);
+    let changed = false;
+    for (let v = 0; v < setpoints.length; v++) {
+      changed ||= announced[v] !== toAnnounce[v];
+      announced[v] = toAnnounce[v];
+    }
+    return changed;
   }
 
   /** Falling back never adds load or output: a variable takes its setpoint or its fallback, whichever is nearer 0. */

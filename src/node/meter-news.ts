@@ -1,5 +1,5 @@
-import type { Site } from '../model/site/site.ts';
 import type { Agent } from './agent.ts';
+import { Trust } from './control/protocol.ts';
 import { describeMeterFault } from './mesh/messages/wording.ts';
 
 export interface MeterNews {
@@ -11,10 +11,10 @@ export interface MeterNews {
 }
 
 /** What an agent has found wrong with the meters that it reads. It allocates. */
-export function meterNewsOf(site: Site | undefined, { localPlant }: Agent): MeterNews[] {
+export function meterNewsOf({ localPlant }: Agent): MeterNews[] {
   return (localPlant?.meters ?? []).map(({ circuit, fault, spikes }) => ({
-    name: `${site?.circuits[circuit].name}.meter`,
-    fault: fault === 0 ? undefined : describeMeterFault(fault),
+    name: `${localPlant?.site.circuits[circuit].name}.meter`,
+    fault: fault === Trust.unjudged ? undefined : describeMeterFault(fault),
     spikes,
   }));
 }

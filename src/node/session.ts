@@ -76,8 +76,8 @@ export class Session {
     return this.lease.valid && !this.role.relayOnly && !this.isStalled;
   }
 
-  /** Returns a new dispatch, if there is one. */
-  advance(): Float64Array | undefined {
+  /** Returns a new dispatch, if there is one. A retired agent still does its part for the others. */
+  advance(isRetired: boolean): Float64Array | undefined {
     const { control, solver, standIns } = this;
     this.lease.advance();
     standIns.update(this.lease.valid, this.isRoot);
@@ -87,7 +87,7 @@ export class Session {
     if (!waits) solver.advance();
     for (let round = 1; round < this.roundsPerTick && !waits && solver.outcome === 'solving'; round++) solver.advance();
     if (control === undefined) return !waits && solver.commits && !this.role.relayOnly ? solver.committed : undefined;
-    control.advance(solver as Newton, this.mayDispatch);
+    control.advance(solver as Newton, this.mayDispatch && !isRetired);
     return control.hasOptimum ? control.commands : undefined;
   }
 

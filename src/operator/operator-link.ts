@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { ControlConnection } from '../hal/links/control-socket.ts';
 import { Brokers } from '../hal/links/mqtt/brokers.ts';
 import { Topics } from '../hal/links/mqtt/topics.ts';
-import { type Access, brokersOf } from '../model/access.ts';
+import { type Access, brokersOf, keysOf } from '../model/access.ts';
+import { credentialsOf } from '../model/broker-login.ts';
 import type { FleetModel } from '../model/fleet/fleet.ts';
 
 /** An operator's way to a fleet. */
@@ -17,7 +18,8 @@ export interface OperatorLink {
 export function openLink(fleet: FleetModel, access: Access, onReport: (report: Uint8Array) => void): OperatorLink {
   if (access.control !== undefined) return openControl(access.control, onReport);
   const topics = new Topics(fleet.name);
-  const brokers = new Brokers(brokersOf(fleet, access), access.credentials ?? {}, () => {});
+  const credentialsAt = credentialsOf(fleet, access, () => keysOf(access)[0]);
+  const brokers = new Brokers(brokersOf(fleet, access), credentialsAt, () => {});
   brokers.subscribe(topics.allReports, onReport);
   return {
     ready: brokers.ready,

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure } from '../hal/system/failure.ts';
 import { type Access, keysOf } from '../model/access.ts';
 import type { FleetModel } from '../model/fleet/fleet.ts';
+import { describeValue } from '../model/site/settings.ts';
 import { type AgentReport, codecFor, type MessageCodec, type Request } from '../node/mesh/messages/codec.ts';
 import type { Reports } from '../node/mesh/messages/status.ts';
 import { type OperatorLink, openLink } from './operator-link.ts';
@@ -16,6 +17,25 @@ const POLL_MS = 5;
 
 export const NOBODY_ANSWERED = 'No agent answered. Check that the fleet is running, and that the key is its key.';
 
+export interface Receipt {
+  /** How many of the live agents have the change so far. */
+  readonly saved: number;
+  readonly live: number;
+  readonly warnings: readonly string[];
+}
+
+/** Release 0.1.0 has no fleet clock. */
+function isOlder({ clock }: AgentReport): boolean {
+  return clock === undefined;
+}
+
+/** The fleet's clock orders a change against those that only absent agents know. Older agents have only ours. */
+function versionAfter(reports: readonly AgentReport[]): number {
+  const clocks = reports.map(({ clock = Date.now() }) => Math.ceil(clock));
+  const versions = reports.flatMap(({ parameters }) => parameters.map(({ version }) => version + 1));
+  return [...clocks, ...versions].reduce((most, one) => Math.max(most, one), 1);
+}
+
 /** A person's end of a running fleet. It asks and sets; the fleet runs without it. */
 export class Operator {
   /** Agents that two processes answered for. */
@@ -27,7 +47,10 @@ export class Operator {
   private readonly answers = new Map<string, Map<string, AgentReport>>();
 
   /** It connects in the background, and keeps doing so until it is closed. */
-  constructor(fleet: FleetModel, access: Access) {
+  constructor(
+    private readonly fleet: FleetModel,
+    access: Access,
+  ) {
     this.codec = codecFor(fleet, keysOf(access));
     this.dryRevision = codecFor({ ...fleet, dryRun: true }, []).revision;
     this.ids = new Set(fleet.agents.map(({ id }) => id));
@@ -72,35 +95,73 @@ export class Operator {
     return this.ask({}, SURVEY_MS, (reports) => reports.size === this.ids.size);
   }
 
-  /** The agents that run another revision of the fleet file than the operator's. */
-  otherRevisions(reports: Reports): string[] {
-    return [...reports.values()]
-      .filter(({ revision, dryRun }) => revision !== (dryRun ? this.dryRevision : this.codec.revision))
-      .map(({ agent }) => agent);
+  /** Names the agents that run another release, or another revision of the fleet file, than the operator. */
+  mismatches(reports: Reports): string[] {
+    const all = [...reports.values()];
+    const isOther = (report: AgentReport): boolean =>
+      !isOlder(report) && report.revision !== (report.dryRun ? this.dryRevision : this.codec.revision);
+    const groups = {
+      'an older wattmesh': all.filter(isOlder),
+      'another revision of the fleet file': all.filter(isOther),
+    };
+    return Object.entries(groups).flatMap(([what, agents]) =>
+      agents.length > 0 ? `These agents run ${what}: ${agents.map(({ agent }) => agent).join(', ')}.` : [],
+    );
   }
 
   /** Resolves once a majority of the live agents has saved the values, or holds them if they expire. */
-  async set(values: ReadonlyMap<string, number>, expiresInMs?: number): Promise<{ saved: number; live: number }> {
+  set(values: ReadonlyMap<string, number>, expiresInMs?: number): Promise<Receipt> {
+    return this.change([...values.keys()], (boots, version) => {
+      const settings = [...values].map(([name, value]) => ({ name, version, value }));
+      return { set: { boots, settings, ...(expiresInMs && { expiresInMs }) } };
+    });
+  }
+
+  /** Returns these parameters to the file's value. */
+  unset(names: readonly string[]): Promise<Receipt> {
+    return this.change(names, (boots, version) => ({ unset: { boots, names: [...names], version } }));
+  }
+
+  private async change(
+    names: readonly string[],
+    requestOf: (boots: number[], version: number) => Omit<Request, 'nonce'>,
+  ): Promise<Receipt> {
     const live = [...(await this.survey()).values()];
     if (live.length === 0) throw new Failure(`${NOBODY_ANSWERED} Nothing was changed.`);
-    // The clock orders this change against those that only absent agents know. A wrong one cannot make it lose.
-    const version = live
-      .flatMap(({ parameters }) => parameters)
-      .reduce((most, p) => Math.max(most, p.version + 1), Date.now());
-    const settings = [...values].map(([name, value]) => ({ name, version, value }));
+    const version = versionAfter(live);
+    const request = requestOf(
+      live.map(({ boot }) => boot),
+      version,
+    );
+    const older = live.filter(isOlder).map(({ agent }) => agent);
+    if (request.unset && older.length > 0)
+      throw new Failure(
+        `These agents run an older wattmesh, which has no unset: ${older.join(', ')}. Upgrade them, or set the file's value. Nothing was changed.`,
+      );
     const hasSaved = ({ parameters }: AgentReport): boolean =>
-      settings.every(({ name }) => parameters.some((p) => p.name === name && p.savedVersion >= version));
-    const count = (reports: Reports): number => [...reports.values()].filter(hasSaved).length;
-    const enough = (reports: Reports): boolean => 2 * count(reports) > live.length;
-    const reports = await this.ask(
-      { set: { boots: live.map(({ boot }) => boot), settings, ...(expiresInMs && { expiresInMs }) } },
-      SAVE_MS,
-      enough,
-    );
-    if (enough(reports)) return { saved: count(reports), live: live.length };
-    throw new Failure(
-      `Only ${count(reports)} of ${live.length} live agents saved the change. It may be in effect all the same; see their logs.`,
-    );
+      names.every((name) => parameters.some((p) => p.name === name && p.savedVersion >= version));
+    const saving = (reports: Reports): AgentReport[] => [...reports.values()].filter(hasSaved);
+    const refusals = (reports: Reports): string[] =>
+      [...reports.values()].flatMap(({ agent, refusal }) => (refusal ? `"${agent}" refuses. ${refusal}` : []));
+    const enough = (reports: Reports): boolean => 2 * saving(reports).length > live.length;
+    const reports = await this.ask(request, SAVE_MS, (all) => enough(all) || 2 * refusals(all).length >= live.length);
+    const saved = saving(reports);
+    if (enough(reports))
+      return {
+        saved: saved.length,
+        live: live.length,
+        warnings: [...refusals(reports), ...this.outranked(names, saved[0])],
+      };
+    const count = `Only ${saved.length} of ${live.length} live agents saved the change.`;
+    throw new Failure([`${count} It may be in effect all the same; see their logs.`, ...refusals(reports)].join('\n'));
+  }
+
+  private outranked(names: readonly string[], { parameters }: AgentReport): string[] {
+    return parameters.flatMap(({ name, value, source }) => {
+      const index = this.fleet.parameters.findIndex((parameter) => parameter.name === name);
+      const holds = `${name} stays at ${describeValue(this.fleet, index, value)} for as long as its topic says so.`;
+      return names.includes(name) && source === 'topic' ? holds : [];
+    });
   }
 
   private async ask(

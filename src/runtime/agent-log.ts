@@ -6,17 +6,18 @@ import type { View } from '../node/mesh/membership/views.ts';
 import { describeMiss, describeSpikes, describeStop, describeTwins } from '../node/mesh/messages/wording.ts';
 import { Drop } from '../node/mesh/wire/frame.ts';
 import { meterNewsOf } from '../node/meter-news.ts';
-import { causeOfState } from './cause.ts';
+import { causeOfState, describeObjection } from './cause.ts';
 
 const DROP_WARNINGS: readonly (readonly [reason: number, warning: string])[] = [
   [Drop.mac, 'Dropping frames that fail their MAC. Does every board have the same key?'],
   [
     Drop.revision,
-    'Dropping frames from a different revision of the fleet file. Give every board the same one, and --dry-run to all or none.',
+    'Dropping frames from a different revision of the fleet file, or version of wattmesh. Give every board the same ones, and --dry-run to all or none.',
   ],
   [Drop.version, 'Dropping frames of another wire version. Does every board run the same wattmesh?'],
 ];
 const MOST_LISTED = 10;
+const MOST_REMEMBERED = 100;
 
 /** Tells the operator what changed in an agent. It writes a line for each event, never one for each tick. */
 export class AgentLog {
@@ -39,7 +40,8 @@ export class AgentLog {
     this.meters = agent.localPlant?.meters.map(() => ({ fault: 0, spikes: 0 })) ?? [];
   }
 
-  update(stopping: boolean): void {
+  update(): void {
+    const stopping = this.agent.isRetired;
     const { dispatcher, solver, wire } = this.agent;
     this.logMeters();
     if (this.view !== this.agent.session.view) this.logView();
@@ -64,7 +66,11 @@ export class AgentLog {
     }
   }
 
-  refusedRequest(): void {
+  refused(refusal: string): void {
+    this.once(`Refusing a command. ${refusal}`);
+  }
+
+  unsignedRequest(): void {
     this.once('Ignoring a command that is not signed with the key of this fleet.');
   }
 
@@ -75,7 +81,7 @@ export class AgentLog {
       const { fault = 0, spikes = 0 } = this.agent.localPlant?.meters[k] ?? {};
       const hasSpiked = spikes > 0 && spikes >= 2 * said.spikes;
       if (fault === said.fault && !hasSpiked) continue;
-      const news = meterNewsOf(this.fleet.site, this.agent)[k];
+      const news = meterNewsOf(this.agent)[k];
       const about = { device: news.name };
       if (hasSpiked) this.log(`${news.name}: ${describeSpikes(spikes)}`, 'warn', about);
       else this.log(`${news.name}: ${news.fault ?? 'It is tried again.'}`, news.fault ? 'warn' : 'info', about);
@@ -85,15 +91,26 @@ export class AgentLog {
 
   private logView(): void {
     const { view, role } = this.agent.session;
+    const objection = describeObjection(this.fleet, this.agent);
+    if (objection) this.log(`It may not dispatch. ${objection}`);
     const missing = this.fleet.agents.flatMap(({ id }, agent) => (view.roles.has(agent) ? [] : id));
     const listed = missing.slice(0, MOST_LISTED).join(', ') + (missing.length > MOST_LISTED ? ', ...' : '');
     const isLeased = ({ site }: View, circuit: number): boolean => site?.circuits.includes(circuit) === true;
     for (const [circuit, { name }] of this.fleet.site?.circuits.entries() ?? []) {
+      const [reader, before] = [view, this.view].map(({ site }) => site?.duties[circuit].reader);
+      if (
+        reader !== undefined &&
+        reader !== before &&
+        this.fleet.site?.circuits[circuit].meter?.readers[1] !== undefined
+      )
+        this.log(`The meter of "${name}" is now read by "${this.fleet.agents[reader].id}".`, 'info');
       if (isLeased(view, circuit) === isLeased(this.view, circuit)) continue;
       if (isLeased(view, circuit)) this.log(`The circuit "${name}" has a lease again.`, 'info');
-      else this.log(`The circuit "${name}" has no lease: a meter is stale or out of reach, or its agents are.`);
+      else if (!objection)
+        this.log(`The circuit "${name}" has no lease: a meter is stale or out of reach, or its agents are.`);
     }
-    const minority = role.relayOnly && !view.site ? ' Without them it has no majority, and may not dispatch.' : '';
+    const minority =
+      role.relayOnly && !view.site && !objection ? ' Without them it has no majority, and may not dispatch.' : '';
     if (missing.length > 0 && String(view.members) !== String(this.view.members))
       this.log(`It cannot reach ${listed}.${minority}`);
     if (missing.length === 0 && view.members.length > this.view.members.length)
@@ -124,6 +141,6 @@ export class AgentLog {
 
   private once(warning: string): void {
     if (!this.warned.has(warning)) this.log(warning);
-    this.warned.add(warning);
+    if (this.warned.size < MOST_REMEMBERED) this.warned.add(warning);
   }
 }

@@ -3,13 +3,16 @@ import type { Agent } from '../node/agent.ts';
 import type { AgentReport } from '../node/mesh/messages/codec.ts';
 import { DROP_REASONS } from '../node/mesh/wire/frame.ts';
 import { causeOfState } from './cause.ts';
-import type { SavedParameters } from './saved-parameters.ts';
+import type { SavedState } from './saved-state.ts';
+
+/** What a report gives as the time left of a value that stays until further notice. */
+const MOST_TICKS = 1e15;
 
 /** The part of a report that the agent itself knows. */
 export function reportOf(
   fleet: FleetModel,
   agent: Agent,
-  saved: SavedParameters,
+  saved: SavedState,
 ): Omit<AgentReport, 'nonce' | 'boot' | 'revision' | 'readings' | 'faults' | 'overruns' | 'lateness'> {
   const { solver, wire, parameters, membership, session, dispatcher } = agent;
   const ids = (neighbours: readonly { peer: number }[]): string[] =>
@@ -25,16 +28,23 @@ export function reportOf(
     x: agent.variables.map(({ name }, v) => [name, dispatcher.setpoints[v]]),
     dryRun: fleet.dryRun === true,
     constraints: dispatcher.state === 'dispatching' ? session.constraints() : [],
-    parameters: fleet.parameters.map(({ name }, k) => {
-      const override = parameters.override(k);
+    parameters: fleet.parameters.map(({ name, value: file }, k) => {
+      const { value, source, version, overrideVersion, ticksLeft } = parameters.stateOf(k);
+      const savedVersion = Math.max(saved.get(name)?.version ?? 0, overrideVersion);
       return {
         name,
-        version: Math.max(parameters.lasting(k).version, override.version),
-        value: parameters.values[k],
-        savedVersion: Math.max(saved.get(name)?.version ?? 0, override.version),
-        expiresInMs: override.ticksLeft * fleet.tickMs,
+        version,
+        value,
+        savedVersion,
+        expiresInMs: Math.min(MOST_TICKS, ticksLeft) * fleet.tickMs,
+        source,
+        file,
       };
     }),
+    clock: parameters.clock,
+    reads: (agent.localPlant?.meters ?? []).flatMap(({ circuit, serves }) =>
+      serves ? `${fleet.site?.circuits[circuit].name}.meter` : [],
+    ),
     group: session.view.members.length,
     majority: !session.role.relayOnly,
     linksDown: ids(membership.neighbours.filter(({ state }) => state === 'down')),

@@ -12,6 +12,9 @@ export class ReadingBox implements Sensors {
   private readonly maxAgesMs: readonly number[];
   private readonly readings: Float64Array;
   private readonly readAt: Float64Array;
+  /** Whether each is to be read. A spare leaves its meter to another agent. */
+  private readonly asked: boolean[];
+  private readonly firstMeter: number;
 
   constructor({ site, agents }: FleetModel, agent: number) {
     const own = site && [
@@ -22,6 +25,8 @@ export class ReadingBox implements Sensors {
       })),
     ];
     this.names = own?.map(({ name }) => name) ?? [];
+    this.asked = this.names.map(() => true);
+    this.firstMeter = agents[agent].variables.length;
     this.maxAgesMs = own?.map(({ maxAgeMs }) => maxAgeMs) ?? [];
     this.readings = new Float64Array(READING_FIELDS * this.names.length);
     this.readAt = new Float64Array(this.names.length).fill(Number.NEGATIVE_INFINITY);
@@ -47,9 +52,17 @@ export class ReadingBox implements Sensors {
     into.set(this.readings);
   }
 
+  askMeter(k: number, isAsked: boolean): void {
+    this.asked[this.firstMeter + k] = isAsked;
+  }
+
+  isAsked(name: string): boolean {
+    return this.asked[this.names.indexOf(name)];
+  }
+
   /** The names of those that have no fresh reading. */
   stale(): string[] {
-    return this.names.filter((_, k) => !this.isFresh(k));
+    return this.names.filter((_, k) => this.asked[k] && !this.isFresh(k));
   }
 
   /** The fresh ones, for an operator: `<name>.power` in kW and `<battery>.soc` in %. */

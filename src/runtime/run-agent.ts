@@ -6,21 +6,24 @@ import type { Log } from '../hal/ports/log.ts';
 import type { Store } from '../hal/ports/store.ts';
 import { FileStore } from '../hal/system/file-store.ts';
 import { type Access, brokersOf, keysOf, usesBroker } from '../model/access.ts';
+import { credentialsOf } from '../model/broker-login.ts';
 import { fileError } from '../model/files.ts';
-import type { FleetModel } from '../model/fleet/fleet.ts';
+import type { FleetModel, HostedBroker } from '../model/fleet/fleet.ts';
 import { type Fleet, modelOf } from '../model/fleet/handle.ts';
 import { InputError } from '../model/input-error.ts';
 import { parseKeys } from '../model/keys.ts';
 import { suggest } from '../model/suggest.ts';
+import { electorateOf } from '../node/mesh/membership/electorate.ts';
 import { ViewBuilder } from '../node/mesh/membership/views.ts';
 import { Mac } from '../node/mesh/wire/mac.ts';
 import type { AgentHost } from './agent-host.ts';
-import { SavedParameters } from './saved-parameters.ts';
+import type { OwnBroker } from './own-broker.ts';
+import { SavedState } from './saved-state.ts';
 
 export interface RunOptions extends Access {
   /** The id of the agent to run. */
   readonly agent: string;
-  /** Where to keep the parameters that operators set. Without it they are lost if the whole fleet restarts. */
+  /** Where to keep what operators set, and the agents of earlier fleet files. Without it a restart forgets both. */
   readonly stateDir?: string;
   /** If false, serial links go through the broker too, so that a fleet can be tried on one machine. */
   readonly serial?: boolean;
@@ -44,7 +47,7 @@ export interface RunningAgent {
   report(name: string, reading: DeviceReading): void;
   /** Takes a new text of the key file, without stopping. */
   setKey(key: string): void;
-  /** Goes to the fallback, finishes any save, and disconnects. */
+  /** Goes to the fallback, waits up to 8 s for its drivers to confirm that, finishes any save, and disconnects. */
   stop(): Promise<void>;
 }
 
@@ -64,7 +67,9 @@ interface SetUp {
   readonly model: FleetModel;
   readonly index: number;
   readonly brokers: readonly string[];
-  readonly mac: Mac;
+  /** The broker that it runs itself. */
+  readonly hosted: HostedBroker | undefined;
+  readonly keys: Uint8Array[];
   readonly viewBuilder: ViewBuilder;
   readonly telemetryMs: number;
 }
@@ -79,18 +84,21 @@ export function checkedSetUp(fleet: Fleet, options: RunOptions): SetUp {
   const index = fleet.agents.indexOf(agent.normalize());
   if (index < 0)
     throw new InputError({ file: model.file, message: `"${agent}" is no agent. ${suggest(agent, fleet.agents)}` });
-  const brokers = options.mqtt !== undefined || usesBroker(model, index) ? brokersOf(model, options) : [];
-  return { model, index, brokers, mac: new Mac(...keysOf(options)), viewBuilder: new ViewBuilder(model), telemetryMs };
+  const brokers = options.mqtt !== undefined || usesBroker(model, index) ? brokersOf(model, options, index) : [];
+  const hosted = options.mqtt === undefined ? model.hostedBrokers.find((one) => one.agent === index) : undefined;
+  return { model, index, brokers, hosted, keys: keysOf(options), viewBuilder: new ViewBuilder(model), telemetryMs };
 }
 
 /** @internal */
 export async function startAgent(fleet: Fleet, options: RunOptions): Promise<StartedAgent> {
-  const { model, index, brokers, mac, viewBuilder, telemetryMs } = checkedSetUp(fleet, options);
-  const { stateDir, control, credentials = {}, onSetpoints } = options;
+  const { model, index, brokers, hosted, keys, viewBuilder, telemetryMs } = checkedSetUp(fleet, options);
+  const { stateDir, control, onSetpoints } = options;
   const log: Log = (message, level = 'warn', about = {}) => options.log?.(message, level, about);
+  const mac = new Mac(...keys);
+  const signingKey = (): Uint8Array => keys[0];
   const store =
     stateDir === undefined ? undefined : new FileStore(join(stateDir, stateFileName(fleet.name, fleet.agents[index])));
-  const saved = new SavedParameters(store && model.dryRun ? readOnly(store) : store, log);
+  const saved = new SavedState(store && model.dryRun ? readOnly(store) : store, log);
   await saved.load().catch((error: unknown) => {
     throw fileError(store?.path ?? '', error);
   });
@@ -98,18 +106,27 @@ export async function startAgent(fleet: Fleet, options: RunOptions): Promise<Sta
   const { AgentHost: Host } = await import('./agent-host.ts');
   const field =
     model.site && options.drivers !== false
-      ? await (await import('./field/field-io.ts')).FieldIo.prepare(model, model.site, index, options)
+      ? await (await import('./field/field-io.ts')).FieldIo.prepare(model, model.site, {
+          ...options,
+          index,
+          signingKey,
+        })
       : undefined;
-  const host = new Host(viewBuilder, index, {
-    brokers,
-    credentials,
-    mac,
-    saved,
-    onSetpoints,
-    telemetryMs,
-    field,
-    log,
-  });
+  let broker: OwnBroker | undefined;
+  try {
+    const ownKeys = options.key === undefined ? undefined : keys;
+    broker = hosted && (await (await import('./own-broker.ts')).startOwnBroker(model, hosted, ownKeys, log));
+  } catch (error) {
+    await field?.stop();
+    throw error;
+  }
+  // It must be on the disk before the agent can dispatch under it.
+  const electorate = store && !model.dryRun ? electorateOf(viewBuilder) : undefined;
+  const formers = saved.state.electorates.filter(({ revision }) => revision !== electorate?.revision);
+  if (electorate) await saved.save(() => ({ electorates: [...formers, electorate] }));
+  const credentialsAt = credentialsOf(model, options, signingKey);
+  const settings = { brokers, credentialsAt, mac, saved, electorate, broker, onSetpoints, telemetryMs, field, log };
+  const host = new Host(viewBuilder, index, settings);
   let stopListening = (): void => {};
   try {
     if (control !== undefined)
@@ -126,7 +143,11 @@ export async function startAgent(fleet: Fleet, options: RunOptions): Promise<Sta
       return host.x;
     },
     report: (name, reading) => host.readings.put(name, reading),
-    setKey: (key) => mac.use(parseKeys(key)),
+    setKey(key) {
+      keys.splice(0, keys.length, ...parseKeys(key));
+      mac.use(keys);
+      broker?.useKeys(keys);
+    },
     stop() {
       stopListening();
       return host.stop();

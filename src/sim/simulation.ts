@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Sensors } from '../hal/ports/sensors.ts';
 import type { FleetModel } from '../model/fleet/fleet.ts';
-import { Agent } from '../node/agent.ts';
+import type { Graph } from '../model/graph.ts';
+import { Agent, type Board } from '../node/agent.ts';
 import { ViewBuilder } from '../node/mesh/membership/views.ts';
 import { Mac } from '../node/mesh/wire/mac.ts';
 import { SimulatedNetwork } from './network.ts';
@@ -29,13 +29,20 @@ export const simulationShape = {
   steps: whole.optional(),
 };
 
+/** Boards that have more than a link: a plant, a file of their own, or saved state. */
+export interface Boards {
+  /** Who can reach whom. */
+  readonly graph: Graph;
+  start(slot: number, bare: Board, viewBuilder: ViewBuilder): Agent;
+}
+
 /** A fleet of production agents on a simulated network. They share nothing but frames. */
 export class Simulation {
   ticks = 0;
   readonly network: SimulatedNetwork;
   /** Undefined where a board is off. */
   readonly agents: (Agent | undefined)[];
-  /** What each agent last wrote to its devices. */
+  /** What each agent last wrote to its devices, unless `boards` has those. */
   readonly setpoints: readonly Float64Array[];
   /** How many ticks each agent's clock makes in one of the network's. */
   readonly clockRates: Float64Array;
@@ -48,14 +55,14 @@ export class Simulation {
   constructor(
     fleet: FleetModel,
     private readonly options: SimulationOptions = {},
-    private readonly sensorsOf?: (agent: number) => Sensors,
+    private readonly boards?: Boards,
   ) {
     this.viewBuilder = new ViewBuilder(fleet);
     this.clockRates = new Float64Array(fleet.agents.length).fill(1);
     this.clocks = new Float64Array(fleet.agents.length);
     this.random = new Random(options.seed ?? 1);
     this.mac = new Mac(Uint8Array.from({ length: 32 }, () => 256 * this.random.next()));
-    this.network = new SimulatedNetwork(fleet.graph, this.random, options.loss ?? 0);
+    this.network = new SimulatedNetwork(boards?.graph ?? fleet.graph, this.random, options.loss ?? 0);
     this.setpoints = fleet.agents.map(({ variables }) =>
       Float64Array.from(variables, (v) => fleet.variables[v].fallback),
     );
@@ -82,11 +89,12 @@ export class Simulation {
     const board = {
       link: this.network.linkOf(agent),
       devices: { write: (values: Float64Array): void => setpoints.set(values) },
-      sensors: this.sensorsOf?.(agent),
       mac: this.mac,
       boot: this.random.bootNumber(),
     };
-    this.agents[agent] = new Agent(this.viewBuilder, agent, board, this.options.steps);
+    this.agents[agent] =
+      this.boards?.start(agent, board, this.viewBuilder) ??
+      new Agent(this.viewBuilder, agent, board, this.options.steps);
   }
 
   powerOff(agent: number): void {

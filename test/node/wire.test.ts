@@ -21,7 +21,8 @@ test('a frame is plain CBOR', () => {
   const [a] = connected();
   a.publish(3, 4);
   const [version, kind, address, stamps, payload, mac] = decode(a.tick()[0]);
-  expect([version, kind, [...address]]).toEqual([1, 2, [...IDENTITY, 0, 0, 0, 1, 0, 0, 0, 0, 0]]);
+  // The view is 0, and its top two bits say that the sender is idle.
+  expect([version, kind, [...address]]).toEqual([1, 2, [...IDENTITY, 0, 0, 0, 1, 0, 0x40, 0, 0, 0]]);
   expect([stamps[0], stamps[2], [...payload], mac.length]).toEqual([11, 22, [3, 4], 16]);
 });
 

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ownShare } from '../../src/model/fleet/own-share.ts';
 import { DEFAULT_PLANT } from '../../src/model/scenario/schema.ts';
+import { metersOf } from '../../src/model/site/site.ts';
 import { Agent } from '../../src/node/agent.ts';
 import { ViewBuilder } from '../../src/node/mesh/membership/views.ts';
 import { Mac } from '../../src/node/mesh/wire/mac.ts';
@@ -21,7 +22,7 @@ function setpointsOf(texts, ticks) {
     const board = {
       link: network.linkOf(k),
       devices: { write() {} },
-      sensors: plant?.sensorsOf(k),
+      sensors: plant?.sensorsOf(plant.devicesOf(k), metersOf(plant.site, k)),
       mac: new Mac(new Uint8Array(32)),
       boot: k + 1,
     };

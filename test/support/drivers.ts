@@ -32,7 +32,7 @@ export async function driverOf(device, driver) {
 /** Runs the devices' driver loops against a stand-in for the agent. */
 export async function fieldOf(devices, { dryRun = false } = {}) {
   const fleet = { ...parseSite(boxOf(devices)), dryRun };
-  const field = await FieldIo.prepare(fleet, fleet.site, 0, {});
+  const field = await FieldIo.prepare(fleet, fleet.site, { index: 0 });
   const side = {
     setpoints: [],
     readings: Object.fromEntries(Object.keys(devices).map((name) => [name, []])),
@@ -43,6 +43,7 @@ export async function fieldOf(devices, { dryRun = false } = {}) {
   field.start({
     setpoint: (k) => side.setpoints[k],
     report: (name, reading) => side.readings[name].push(reading),
+    isAsked: () => true,
     log: (line) => side.logged.push(line),
   });
   onTestFinished(() => {

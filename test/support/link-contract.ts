@@ -92,10 +92,20 @@ export function linkContract(name, connect) {
 export async function mqttLine(port, startBroker) {
   let broker = await startBroker(port);
   const ids = ['a/+', '#', '$c ü'];
-  const connections = ids.map(() => new Brokers([`mqtt://127.0.0.1:${port}`], {}, () => {}));
+  const connections = ids.map(
+    () =>
+      new Brokers(
+        [`mqtt://127.0.0.1:${port}`],
+        () => ({}),
+        () => {},
+      ),
+  );
   const links = [[1], [0, 2], [1]].map((peers, i) => {
     const link = new BufferedLink();
-    for (const peer of peers) connections[i].carry(link, new Topics('site/#'), ids[i], peer, ids[peer]);
+    const topics = new Topics('site/#');
+    for (const peer of peers)
+      link.attach(peer, (frame) => connections[i].publish(topics.link(ids[i], ids[peer]), frame));
+    connections[i].subscribe(topics.linksTo(ids[i]), (frame) => link.deliver(frame));
     return link;
   });
   onTestFinished(async () => {

@@ -5,6 +5,7 @@ import manifest from '../../../package.json' with { type: 'json' };
 import { fileError } from '../../model/files.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { ownShare } from '../../model/fleet/own-share.ts';
+import { rewriteFleet } from '../../model/fleet/rewrite.ts';
 import { InputError } from '../../model/input-error.ts';
 import { shipped } from '../shipped.ts';
 import { writeModule } from './runtime.ts';
@@ -46,8 +47,8 @@ export async function writeAgentFiles(directory: string, agent: number, deployme
 
   // Each file that the agent's drivers name, by its path in the bundle.
   const named = new Map<string, string>();
-  const share = ownShare(text, fleet, agent, (copy, ownBlocks) => {
-    if (brokers) copy.set('network', { mqtt: brokers });
+  const whole = brokers ? rewriteFleet(text, fleet.file, (copy) => copy.set('network', { mqtt: brokers })) : text;
+  const share = ownShare(whole, brokers ? { ...fleet, hostedBrokers: [] } : fleet, agent, (_, ownBlocks) => {
     for (const [k, block] of ownBlocks.entries()) {
       const places = {
         passwordFile: `secrets/password-${k}`,

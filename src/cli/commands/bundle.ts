@@ -6,6 +6,7 @@ import { brokersOf, usesBroker } from '../../model/access.ts';
 import { fileError, readText } from '../../model/files.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { modelOf } from '../../model/fleet/handle.ts';
+import { isLoopback } from '../../model/fleet/network.ts';
 import { driverWarnings } from '../../model/fleet/weak-points.ts';
 import { printable } from '../../model/format.ts';
 import { InputError } from '../../model/input-error.ts';
@@ -63,10 +64,10 @@ function cautions(fleet: FleetModel, brokers: readonly string[]): string[] {
   return [
     urls.length === 0 &&
       agents.some((_, agent) => usesBroker(fleet, agent)) &&
-      `${file}: It names no broker, so its boards cannot meet. Add network.mqtt, or pass --mqtt URL.`,
+      `${file}: It names no broker, so its boards cannot meet. Add network.brokers or network.mqtt, or pass --mqtt URL.`,
     agents.length > 1 &&
-      urls.some(({ hostname }) => /^(127\.|localhost$|\[::1\]$)/.test(hostname)) &&
-      'The broker is on loopback, where each board would look for its own. Give its address as the boards see it, in network.mqtt or --mqtt.',
+      urls.some(({ hostname }) => isLoopback(hostname)) &&
+      'The broker is on loopback, where each board would look for its own. Give its address as the boards see it, in the fleet file or --mqtt.',
     urls.some(({ password }) => password !== '') &&
       "The password in the broker's URL goes to every board. Use --credentials.",
     undriven === true && `${file}: No device has a driver, so the boards would control nothing.`,

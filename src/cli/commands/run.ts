@@ -4,6 +4,7 @@ import type { Address } from '../../hal/system/http.ts';
 import { feedWatchdog } from '../../hal/system/watchdog.ts';
 import { modelOf } from '../../model/fleet/handle.ts';
 import { undriven } from '../../model/site/site.ts';
+import { whenCrashed } from '../../runtime/crashes.ts';
 import { watchKeyFile } from '../../runtime/key-watch.ts';
 import { type LogFlags, openLog } from '../../runtime/logger.ts';
 import { checkedSetUp, type StartedAgent, startAgent } from '../../runtime/run-agent.ts';
@@ -47,7 +48,8 @@ export async function runCommand(file: string, flags: RunFlags): Promise<void> {
   };
 
   if (flags.verify) {
-    checkedSetUp(fleet, options);
+    const { hosted, model } = checkedSetUp(fleet, options);
+    if (hosted) await (await import('../../runtime/own-broker.ts')).readLogins(model);
     return;
   }
 
@@ -56,6 +58,7 @@ export async function runCommand(file: string, flags: RunFlags): Promise<void> {
   const server =
     http &&
     (await (await import('../../runtime/health-server.ts')).serveAgent(modelOf(fleet), http, () => started?.host));
+  const crashed = whenCrashed(modelOf(fleet), () => started?.host.hasCrashed === true, log);
   try {
     started = await startAgent(fleet, options);
     const { running, host } = started;
@@ -72,15 +75,14 @@ export async function runCommand(file: string, flags: RunFlags): Promise<void> {
     if (keyFile === undefined) log('Running without a key. Anyone who can reach a link controls this agent.');
     const stopWatching = keyFile === undefined ? undefined : watchKeyFile(keyFile, running.setKey, log);
     const stopFeeding = feedWatchdog(() => host.isTicking);
-    // A driver module may throw where nothing can catch it. The devices still get their fallback.
-    const crashed = new Promise<Error>((resolve) => process.on('uncaughtException', resolve)).then((error) => {
-      log(`Stopping after an unexpected error: ${error?.stack ?? error}`);
-      process.exitCode = 1;
-    });
     if (!interrupted.aborted) await Promise.race([once(interrupted, 'abort'), crashed]);
     stopWatching?.();
     stopFeeding();
     await running.stop();
+    if (host.unconfirmed.length > 0) {
+      log(`Stopped, but these may still hold their last setpoint: ${host.unconfirmed.join(', ')}.`);
+      process.exitCode = 1;
+    }
   } finally {
     await server?.close();
     // Nor may a timer that it left keep the process alive.

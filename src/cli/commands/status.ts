@@ -11,9 +11,7 @@ export async function statusCommand(file: string, flags: AccessFlags & { readonl
     const reports = await operator.survey();
     const status = statusOf(fleet, reports, operator.twins);
     console.log(flags.json ? JSON.stringify(status, null, 2) : printable(statusView(fleet, status)));
-    const otherRevisions = operator.otherRevisions(reports);
-    if (otherRevisions.length > 0)
-      console.error(`These agents run another revision of the fleet file: ${otherRevisions.join(', ')}.`);
+    for (const mismatch of operator.mismatches(reports)) console.error(printable(mismatch));
     if (reports.size === 0) console.error(NOBODY_ANSWERED);
   });
 }

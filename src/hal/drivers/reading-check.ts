@@ -1,4 +1,5 @@
 import type { DeviceReading, Equipment } from '../ports/driver.ts';
+import { causeOf } from './errors.ts';
 
 /** No device delivers this many times its rating. Such a reading has the wrong scale, sign or register. */
 const IMPOSSIBLE = 1.5;
@@ -22,21 +23,24 @@ export class ReadingCheck {
     private readonly capacityKWh: number,
   ) {}
 
-  /** Throws the cause if the reading is unfit for control. */
-  accept(reading: DeviceReading, now: number): void {
+  /** Returns a plain copy of what a driver returned, whatever that was. Throws the cause if it is unfit for control. */
+  accept(returned: unknown, now: number): DeviceReading {
     const { kind, min, max } = this.equipment;
-    const { power, soc, ageMs = 0, connected = true } = Object(reading) as DeviceReading;
+    const { power, soc, ageMs = 0, connected = true, warning } = Object(returned) as DeviceReading;
     if (!Number.isFinite(power)) throw new Error('The reading has no power.');
-    if (!(ageMs >= 0) || typeof connected !== 'boolean') throw new Error('The reading has a bad ageMs or connected.');
+    if (typeof ageMs !== 'number' || !(ageMs >= 0) || typeof connected !== 'boolean')
+      throw new Error('The reading has a bad ageMs or connected.');
     const rating = Math.max(max, -min);
     if (kind !== 'meter' && (Math.abs(power) > IMPOSSIBLE * rating || (min === 0 && power < -BACKWARDS * rating))) {
       const range = `its range of ${min} to ${max} kW`;
       throw new Error(`It reads ${Number(power.toPrecision(4))} kW, far outside ${range}. Check the scale and sign.`);
     }
-    if (kind !== 'battery') return;
+    const reading = { power, ageMs, connected, warning: warning ? causeOf(warning) : undefined };
+    if (kind !== 'battery') return { ...reading, ...(typeof soc === 'number' && { soc }) };
     if (typeof soc !== 'number' || Number.isNaN(soc)) throw new Error('The reading has no state of charge.');
     if (soc < 0 || soc > 101) throw new Error(`It reads a charge of ${Number(soc.toPrecision(4))} %. Check the scale.`);
     this.compare(power, soc, now);
+    return { ...reading, soc };
   }
 
   private compare(power: number, soc: number, now: number): void {

@@ -38,7 +38,7 @@ export class WritePolicy {
     this.deadband = pacing.deadband ?? share * Math.max(equipment.max, -equipment.min);
   }
 
-  /** The power to write now, if any. The `last` write before stopping waits for nothing. */
+  /** The power to write now, if any. The `last` write before stopping waits for nothing, and no budget holds it back. */
   next(wanted: number, now: number, last = false): number | undefined {
     const { written, pacing, equipment } = this;
     const since = now - this.writtenAt;
@@ -46,8 +46,13 @@ export class WritePolicy {
     const exact = last || wanted === 0 || wanted === equipment.fallback;
     const changed = written === undefined || (exact ? wanted !== written : Math.abs(wanted - written) > this.deadband);
     this.rationed = false;
+    if (last) return changed ? wanted : undefined;
     if (pacing.writesPerDay !== undefined) return changed ? this.ration(wanted, now, pacing.writesPerDay) : undefined;
     return changed || this.isDue(since) ? wanted : undefined;
+  }
+
+  holds(power: number): boolean {
+    return this.written === power;
   }
 
   /** A heartbeat must not keep alive a setpoint that could not be replaced. */

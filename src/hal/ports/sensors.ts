@@ -14,4 +14,6 @@ export const READING_FIELDS = 4;
 export interface Sensors {
   /** It runs inside the tick, and only copies. */
   read(into: Float64Array): void;
+  /** Says whether the agent's kth meter is to be asked, or left to another agent. It runs inside the tick. */
+  askMeter(k: number, isAsked: boolean): void;
 }

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { access, constants, mkdir, open, readFile, rename } from 'node:fs/promises';
+import { mkdir, open, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Store } from '../ports/store.ts';
 
@@ -8,9 +8,6 @@ export class FileStore implements Store {
   constructor(readonly path: string) {}
 
   async load(): Promise<Uint8Array | undefined> {
-    // A directory that cannot be written should fail now, not at the first save.
-    await mkdir(dirname(this.path), { recursive: true });
-    await access(dirname(this.path), constants.W_OK);
     try {
       return await readFile(this.path);
     } catch (error) {
@@ -21,6 +18,7 @@ export class FileStore implements Store {
 
   async save(record: Uint8Array): Promise<void> {
     const draft = `${this.path}.new`;
+    await mkdir(dirname(this.path), { recursive: true });
     await flushed(draft, 'w', record);
     await rename(draft, this.path);
     // The rename lasts only once the directory is flushed. Windows cannot open one.

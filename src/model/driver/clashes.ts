@@ -1,4 +1,5 @@
 import type { SerialLine } from '../fleet/fleet.ts';
+import { isLoopback } from '../fleet/network.ts';
 import type { Site } from '../site/site.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import type { DriverSpec } from './read-driver.ts';
@@ -16,7 +17,8 @@ export function checkClashes(
   );
   const owners = new Map<string, { name: string; control: number | undefined }[]>();
   const needsBroker = (path: Path, broker: string | undefined): void => {
-    if (broker === undefined && brokers.length === 0) source.report(path, 'It needs a "broker", or network.mqtt.');
+    if (broker === undefined && brokers.length === 0)
+      source.report(path, 'It needs a "broker", or network.mqtt or network.brokers.');
   };
   const check = (path: Path, name: string, kind: string, agent: number, driver: DriverSpec | undefined): void => {
     if (!driver || driver.type === 'module') return;
@@ -32,7 +34,7 @@ export function checkClashes(
     if (target === undefined) return;
     // One unit may be two devices only if each has its own control.
     const control = driver.type === 'sunspec' ? driver.control : undefined;
-    const earlier = owners.get(target) ?? [];
+    const earlier = (owners.get(target) ?? []).filter((other) => other.name !== name);
     const rival = earlier.find((other) => !control || !other.control || other.control === control);
     const hint = driver.type === 'sunspec' && kind !== 'meter' ? ' If it is both, give each another "control".' : '';
     if (rival) source.report(path, `It points at the same equipment as "${rival.name}".${hint}`);
@@ -41,7 +43,8 @@ export function checkClashes(
   for (const { name, kind, agent, driver } of devices)
     check(['agents', ids[agent], 'devices', name, 'driver'], name, kind, agent, driver);
   for (const { name, meter, topics } of circuits) {
-    if (meter) check(['circuits', name, 'meter', 'driver'], `${name}.meter`, 'meter', meter.agent, meter.driver);
+    for (const reader of meter?.readers ?? [])
+      check(['circuits', name, 'meter', 'driver'], `${name}.meter`, 'meter', reader, meter?.driver);
     for (const { setting, broker } of topics) needsBroker(['circuits', name, 'topics', setting], broker);
   }
 }
@@ -52,7 +55,7 @@ function targetOf(driver: Exclude<DriverSpec, { type: 'module' }>, kind: string,
     return driver.setpoint && JSON.stringify([driver.broker, driver.setpoint.topic, driver.setpoint.payload]);
   const { bus, unit } = driver;
   // Each board has its own ports and its own loopback.
-  const place = 'path' in bus ? [agent, bus.path] : [/^(127\.|localhost$|::1$)/.test(bus.host) && agent, bus];
+  const place = 'path' in bus ? [agent, bus.path] : [isLoopback(bus.host) && agent, bus];
   if (driver.type === 'sunspec') return JSON.stringify([place, unit, kind === 'meter', driver.nth]);
   return driver.setpoint && JSON.stringify([place, unit, driver.setpoint.address]);
 }

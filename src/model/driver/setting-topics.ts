@@ -10,7 +10,7 @@ export interface SettingTopic extends Omit<WrittenSettingTopic, 'agent' | 'max'>
   readonly agent: number;
   /** What one count stands for: kW, or a price. */
   readonly factor: number;
-  /** The topic is not signed, so it can raise a limit no further than this, or else than its lasting value. */
+  /** The topic is not signed, so it can raise a limit no further than this, and without it not at all. */
   readonly max?: number;
 }
 

@@ -54,6 +54,14 @@ export interface SerialLine {
   readonly line: number;
 }
 
+/** A broker that an agent runs. */
+export interface HostedBroker {
+  readonly agent: number;
+  readonly host: string;
+  readonly port: number;
+  readonly url: string;
+}
+
 /** A checked fleet file. Agents, variables and parameters refer to each other by index. */
 export interface FleetModel {
   readonly file: string;
@@ -61,7 +69,15 @@ export interface FleetModel {
   readonly tickMs: number;
   /** In ms, where the file gives them. */
   readonly timing: { readonly timeout?: number; readonly lease?: number; readonly hold?: number };
+  /** The URLs of all brokers, the hosted ones last. */
   readonly brokers: readonly string[];
+  readonly hostedBrokers: readonly HostedBroker[];
+  /** For equipment, at the hosted brokers. */
+  readonly logins: readonly {
+    readonly user: string;
+    readonly passwordFile: string;
+    readonly topics: readonly string[];
+  }[];
   /** The links of the graph that are serial lines. The others go through the brokers. */
   readonly lines: readonly SerialLine[];
   readonly solver: SolverSettings;

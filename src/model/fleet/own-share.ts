@@ -3,7 +3,7 @@ import { equipmentIn, type Mapping, mappingsIn, rewriteFleet } from './rewrite.t
 
 /**
  * The fleet file as one board needs it: without the costs, drivers and topics of the other agents. It has the same
- * revision as the whole. `change` gets the copy, and each driver or topic block that is left in it.
+ * revision as the whole. `change` gets the copy, and each driver, topic or login block that is left in it.
  */
 export function ownShare(
   text: string,
@@ -20,9 +20,9 @@ export function ownShare(
       const corners = cornersOf(model, other);
       if (corners) keys.set('cost', corners);
     }
-    for (const { agent: owner, keys } of equipmentIn(fleet)) {
-      if (owner === id && keys.has('driver')) ownBlocks.push(keys.get('driver') as Mapping);
-      if (owner !== id) for (const key of ['cost', 'driver']) keys.delete(key);
+    for (const { agents, keys } of equipmentIn(fleet)) {
+      if (agents.includes(id) && keys.has('driver')) ownBlocks.push(keys.get('driver') as Mapping);
+      if (!agents.includes(id)) for (const key of ['cost', 'driver']) keys.delete(key);
     }
     for (const [, circuit] of mappingsIn(fleet, 'circuits')) {
       for (const [setting, topic] of mappingsIn(circuit, 'topics')) {
@@ -30,6 +30,10 @@ export function ownShare(
         else (circuit.get('topics') as Mapping).delete(setting);
       }
     }
+    const network = fleet.get('network');
+    if (model.hostedBrokers.some((hosted) => hosted.agent === agent))
+      ownBlocks.push(...mappingsIn(network as Mapping, 'logins').map(([, login]) => login));
+    else if (network instanceof Map) network.delete('logins');
     if (model.site) fleet.set('costScale', model.site.costScale);
     change(fleet, ownBlocks);
   });

@@ -6,6 +6,7 @@ import { YamlSource } from '../yaml-source.ts';
 import type { FleetModel, Parameter } from './fleet.ts';
 import { FormulaReader } from './formulas.ts';
 import { readLinks } from './links.ts';
+import { readNetwork } from './network.ts';
 import { type DeclaredVariable, withScales } from './scales.ts';
 import { type FleetFile, fleetSchema } from './schema.ts';
 
@@ -24,8 +25,8 @@ export function parseFleetModel(text: string, file: string): FleetModel {
 
   const ids = entries.map(([id]) => id);
   const { graph, lines } = readLinks(source, content.links, ids);
-  const brokers = [content.network.mqtt].flat();
-  if (site) checkClashes(source, site, ids, lines, brokers);
+  const network = readNetwork(source, content.network, ids);
+  if (site) checkClashes(source, site, ids, lines, network.brokers);
   const formulas = new FormulaReader(source, scopeOf(source, ids, parameters, variables), ids, variables, graph);
   let declared = 0;
   const agents = entries.map(([id, agent], index) => ({
@@ -46,7 +47,7 @@ export function parseFleetModel(text: string, file: string): FleetModel {
     name,
     tickMs: tick,
     timing,
-    brokers,
+    ...network,
     lines,
     solver,
     parameters,

@@ -16,15 +16,19 @@ export function rewriteFleet(text: string, file: string, change: (fleet: Mapping
   return stringify(fleet, { lineWidth: 0 });
 }
 
-/** Each device and meter as written, with its name and its agent. */
-export function equipmentIn(fleet: Mapping): { name: string; agent: string; keys: Mapping }[] {
+/** Each device and meter as written, with its name and its agents. */
+export function equipmentIn(fleet: Mapping): { name: string; agents: string[]; keys: Mapping }[] {
   const devices = mappingsIn(fleet, 'agents').flatMap(([agent, own]) =>
-    mappingsIn(own, 'devices').map(([name, keys]) => ({ name, agent, keys })),
+    mappingsIn(own, 'devices').map(([name, keys]) => ({ name, agents: [agent], keys })),
   );
   const meters = mappingsIn(fleet, 'circuits').flatMap(([circuit, keys]) => {
     const meter = keys.get('meter');
     return meter instanceof Map
-      ? { name: `${circuit}.meter`, agent: String(meter.get('agent')).normalize(), keys: meter }
+      ? {
+          name: `${circuit}.meter`,
+          agents: [meter.get('agent')].flat().map((id) => String(id).normalize()),
+          keys: meter,
+        }
       : [];
   });
   return [...devices, ...meters];

@@ -59,6 +59,17 @@ const serialLine = mapping({
 });
 const link = z.union([pair, serialLine], '[a, b] or a serial link');
 
+const topicFilter = z
+  .string()
+  .regex(
+    /^(([^/+#\0]*|\+)\/)*([^/+#\0]+|[+#])$/,
+    'Expected a topic, in which + may stand for a level and # for the rest.',
+  );
+const login = mapping({
+  passwordFile: z.string().min(1, 'Give the path of the file that holds the password.'),
+  topics: z.array(topicFilter).min(1, 'List the topics that it may use, like [shelly/#].'),
+});
+
 export const solverSchema = mapping({
   method: z.enum(METHODS).optional(),
   estimator: z.enum(ESTIMATORS).optional(),
@@ -85,7 +96,11 @@ export const fleetSchema = mapping({
   ),
   links: z.union([z.enum(LINK_PATTERNS), z.array(link)], 'auto, ring, line or a list of links').default('auto'),
   network: orEmpty(
-    mapping({ mqtt: z.union([brokerUrl, z.array(brokerUrl)], 'a broker or a list of them').default([]) }),
+    mapping({
+      mqtt: z.union([brokerUrl, z.array(brokerUrl)], 'a broker or a list of them').default([]),
+      brokers: orEmpty(z.record(label, z.union([z.string(), z.number()], '"HOST:PORT"').transform(String))),
+      logins: orEmpty(z.record(label, login)),
+    }),
   ),
   solver: orEmpty(solverSchema),
   parameters: orEmpty(z.record(symbol, z.number())),

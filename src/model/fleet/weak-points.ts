@@ -19,7 +19,7 @@ export function singlePointsOfFailure(fleet: FleetModel): string[] {
   const fleetWide = [
     brokers.length === 1 &&
       links > lines.length &&
-      'Its links depend on one broker. List a second in network.mqtt, or add serial links.',
+      'Its links depend on one broker. List a second in network.brokers or network.mqtt, or add serial links.',
     cuts.agents.length > 0 && `The fleet splits if it loses ${listed(cuts.agents.map(name))}. Add links that go round.`,
     cuts.links.length > 0 &&
       agents.length > 2 &&
@@ -32,10 +32,14 @@ export function singlePointsOfFailure(fleet: FleetModel): string[] {
       const members = [
         ...new Set(site?.devices.filter((device) => feeds(site, device, index)).map(({ agent }) => agent)),
       ];
-      if (meter && members.some((agent) => agent !== meter.agent))
-        return `${file}:${line}: Every device in "${circuit}" falls back if its meter or ${name(meter.agent)} fails.`;
-      if (meter || members.length !== 2) return [];
-      return `${file}:${line}: "${circuit}" has no meter and two agents, so it falls back if either fails.`;
+      const [reader, ...spares] = meter?.readers ?? [];
+      if (meter && spares.length === 0) {
+        if (members.every((agent) => agent === reader)) return [];
+        return `${file}:${line}: Every device in "${circuit}" falls back if its meter or ${name(reader)} fails.`;
+      }
+      if (new Set([...members, ...(meter?.readers ?? [])]).size !== 2) return [];
+      const has = meter ? 'only two agents for a majority' : 'no meter and two agents';
+      return `${file}:${line}: "${circuit}" has ${has}, so it falls back if either fails.`;
     }),
   ];
 }
@@ -43,7 +47,7 @@ export function singlePointsOfFailure(fleet: FleetModel): string[] {
 /** What would go wrong on hardware, and not in the simulator. */
 export function driverWarnings({ file, site, agents }: FleetModel): string[] {
   if (!site) return [];
-  const lacking = agents.flatMap((_, agent) => undriven(site, agent));
+  const lacking = [...new Set(agents.flatMap((_, agent) => undriven(site, agent)))];
   const some =
     lacking.length > 0 && lacking.length < site.devices.length + site.circuits.filter(({ meter }) => meter).length;
   const tooLow = site.devices.flatMap(({ name, kind, minPower, driver }) => {
@@ -67,7 +71,9 @@ const SUNSPEC_BYTES = { meter: 60, inverter: 80, der: 240 } as const;
 /** Warns of each serial Modbus line that its polling alone would fill. */
 function busyBuses({ devices, circuits }: Site): string[] {
   const loads = new Map<string, { path: string; share: number }>();
-  const meters = circuits.flatMap(({ meter }) => (meter ? { ...meter, kind: 'meter' } : []));
+  const meters = circuits.flatMap(
+    ({ meter }) => meter?.readers.map((agent) => ({ ...meter, agent, kind: 'meter' })) ?? [],
+  );
   for (const { agent, kind, driver } of [...devices, ...meters]) {
     if (!driver || !('bus' in driver) || !('path' in driver.bus)) continue;
     const { path, baud } = driver.bus;

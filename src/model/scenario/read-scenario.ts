@@ -1,11 +1,12 @@
 import type { FleetModel } from '../fleet/fleet.ts';
 import { type Fault, InputError } from '../input-error.ts';
-import { isPower, parseValue, settingOf } from '../site/settings.ts';
+import { isLimit, isPower, parseValue } from '../site/settings.ts';
 import type { Site } from '../site/site.ts';
 import { suggest } from '../suggest.ts';
 import { type Dimension, parseDecimal, parseQuantity, quantityFault } from '../units.ts';
 import { type Path, YamlSource } from '../yaml-source.ts';
 import { type Column, readColumn } from './csv.ts';
+import { misfitOf } from './installed-file.ts';
 import {
   type Action,
   type Expectation,
@@ -46,7 +47,7 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
   const deviceNames = fleet.site.devices.map(({ name }) => name);
   for (const name of Object.keys(written.plant.devices))
     reader.indexIn(deviceNames, name, ['plant', 'devices', name], 'device');
-  source.throwIfFaulty(reader.seriesFaults);
+  source.throwIfFaulty(reader.otherFilesFaults);
   const { duration, seed, network, plant } = written;
   return {
     file,
@@ -65,7 +66,7 @@ type Target = Pick<Input, 'kind' | 'index'>;
 
 class Reader {
   private readonly columns = new Map<string, Column>();
-  readonly seriesFaults: Fault[] = [];
+  readonly otherFilesFaults: Fault[] = [];
   private readonly targets: ReadonlyMap<string, Target>;
 
   constructor(
@@ -95,7 +96,7 @@ class Reader {
       else if (!this.source.isGuess([...path, name, 'csv'])) {
         const series = await this.series([...path, name], target, input, atMs).catch((error: unknown) => {
           if (!(error instanceof InputError)) throw error;
-          this.seriesFaults.push(...error.faults);
+          this.otherFilesFaults.push(...error.faults);
         });
         if (series) inputs.push({ ...target, series });
       }
@@ -104,13 +105,14 @@ class Reader {
   }
 
   async event(path: Path, written: ScenarioFile['events'][number]): Promise<ScenarioEvent> {
-    const { at, set = {}, heal, network, ...named } = written;
+    const { at, set = {}, heal, network, install, ...named } = written;
     if (at > this.durationMs) this.source.report([...path, 'at'], 'It is after the end of the scenario.');
     const actions: Action[] = (await this.inputs([...path, 'set'], set, at)).map((input) => ({ kind: 'set', input }));
     if (heal) actions.push({ kind: 'heal' });
     if (network) actions.push({ kind: 'network', settings: network });
     const ids = this.fleet.agents.map(({ id }) => id);
-    for (const kind of ['crash', 'restart', 'isolate'] as const) {
+    if (install) actions.push(...(await this.installation([...path, 'install'], install)));
+    for (const kind of ['crash', 'stop', 'restart', 'isolate'] as const) {
       const agents = named[kind]?.map((id) => this.indexIn(ids, id, [...path, kind], 'agent'));
       if (agents) actions.push({ kind, agents });
     }
@@ -132,10 +134,11 @@ class Reader {
     if (Object.keys(written).length === 1)
       this.source.report(
         path,
-        'It does nothing. Add set, crash, restart, isolate, heal, silence, stick, freeze, reverse, spike, restore or network.',
+        'It does nothing. Add set, crash, stop, install, restart, isolate, heal, silence, stick, refuse, freeze, reverse, spike, restore or network.',
       );
     const label = [
       ...Object.entries(set).map(([name, input]) => `${name} = ${typeof input === 'string' ? input : input.csv}`),
+      ...(install ? [`install ${install.file} on ${install.agents.join(', ')}`] : []),
       ...Object.entries(named).map(([kind, names]) => `${kind} ${names.join(', ')}`),
       ...(heal ? ['heal'] : []),
       ...(network ? ['network'] : []),
@@ -190,6 +193,28 @@ class Reader {
     };
   }
 
+  private async installation(
+    path: Path,
+    { file, agents: on }: { file: string; agents: readonly string[] },
+  ): Promise<Action[]> {
+    const read = await this.files.fleet(file).catch((error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      this.otherFilesFaults.push(...error.faults);
+    });
+    if (!read) return [];
+    const misfit = misfitOf(this.fleet, read);
+    if (misfit) this.source.report([...path, 'file'], misfit);
+    for (const id of on)
+      this.indexIn(
+        read.agents.map((agent) => agent.id),
+        id,
+        [...path, 'agents'],
+        `agent of ${file}`,
+      );
+    const agents = on.map((id) => this.fleet.agents.findIndex((agent) => agent.id === id));
+    return [{ kind: 'install', agents, fleet: { ...read, tickMs: this.fleet.tickMs } }];
+  }
+
   /** Many inputs may read one column, and a large file takes seconds. */
   private async columnOf(csv: string, name: string | number | undefined, hasPeriod: boolean): Promise<Column> {
     const key = JSON.stringify([csv, name, hasPeriod]);
@@ -229,7 +254,7 @@ class Reader {
         path,
         `${input.csv} lasts ${end / 1000} s, but the scenario needs ${(this.durationMs - atMs) / 1000} s of it.`,
       );
-    if (settingOf(fleet, kind === 'parameter' ? index : -1)?.endsWith('Limit') && values.some((value) => value < 0))
+    if (kind === 'parameter' && isLimit(fleet, index) && values.some((value) => value < 0))
       source.report(path, 'A limit must be 0 or more.');
     return { times, values };
   }

@@ -19,6 +19,7 @@ export interface Input {
 export const PLANT_FAULTS = {
   silence: ['meter', 'device'],
   stick: ['device'],
+  refuse: ['device'],
   freeze: ['meter'],
   reverse: ['meter'],
   spike: ['meter'],
@@ -27,7 +28,8 @@ export const PLANT_FAULTS = {
 
 export type Action =
   | { readonly kind: 'set'; readonly input: Input }
-  | { readonly kind: 'crash' | 'restart' | 'isolate'; readonly agents: readonly number[] }
+  | { readonly kind: 'crash' | 'stop' | 'restart' | 'isolate'; readonly agents: readonly number[] }
+  | { readonly kind: 'install'; readonly agents: readonly number[]; readonly fleet: FleetModel }
   | { readonly kind: 'heal' }
   | { readonly kind: keyof typeof PLANT_FAULTS; readonly part: 'meter' | 'device'; readonly index: number }
   | { readonly kind: 'network'; readonly settings: NetworkSettings };

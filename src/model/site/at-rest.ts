@@ -32,7 +32,7 @@ export function atRest(fleet: FleetModel, site: Site): FleetModel {
   const balances = site.circuits.map(({ name, meter }, circuit): Constraint => {
     const [importLimit, exportLimit, importPrice, exportPrice, target] = settingsOf(circuit);
     const [min, max] = [-Math.min(exportLimit, 2 * reach), Math.min(importLimit, 2 * reach)];
-    const agent = meter?.agent ?? 0;
+    const agent = meter?.readers[0] ?? 0;
     const index =
       variables.push({
         name: `${name}.power`,

@@ -11,7 +11,8 @@ import {
 import { type Constraint, type FleetModel, ownersOf, type Variable } from '../fleet/fleet.ts';
 import { hasMajority } from '../fleet/restrict.ts';
 import type { Graph } from '../graph.ts';
-import { type Device, feeds, type Site, topmostMeter } from './site.ts';
+import { dutyOf, leasedCircuits, type MeterDuty, type StaleReader } from './leases.ts';
+import { type Device, feeds, type Site } from './site.ts';
 
 /**
  * What a group solves for a site. Ranges change with every reading, so each variable runs from 0 to 1, and parameters
@@ -23,6 +24,8 @@ export interface SiteProblem {
   readonly circuits: readonly number[];
   readonly devices: readonly number[];
   readonly standIns: readonly number[];
+  /** For each circuit of the site, who reads its meter. */
+  readonly duties: readonly MeterDuty[];
   /** Those circuits, and then the written constraints that are linear. They are the first of `fleet.constraints`. */
   readonly rows: readonly SiteRow[];
   /** The parameters are the operator's, then the stand-ins, then from these places on the devices' and the rows'. */
@@ -58,17 +61,19 @@ export function curvatureOf(site: Site, { quadratic, rating }: Device): number {
   return quadratic > 0 ? quadratic : (SHARING * site.costScale) / rating;
 }
 
-/** `staleMeters` are the circuits whose meters are stale. The rows' own variables go to the member `root`. */
+/** The rows' own variables go to the member `root`. A group that is `barred` dispatches nothing. */
 export function siteProblem(
   fleet: FleetModel,
   site: Site,
   group: readonly number[],
   graph: Graph,
   root: number,
-  staleMeters: readonly number[],
+  stale: readonly StaleReader[],
+  barred: boolean,
 ): SiteProblem {
   const memberIndexOf = new Map(group.map((agent, memberIndex) => [agent, memberIndex]));
-  const circuits = dispatchableCircuits(site, memberIndexOf, staleMeters);
+  const duties = site.circuits.map((_, circuit) => dutyOf(site, circuit, memberIndexOf, stale));
+  const circuits = barred ? [] : leasedCircuits(site, memberIndexOf, duties);
   const mentionedBy = fleet.constraints.map(({ terms }) => mentioned('variable', terms));
   const outvoted = new Set(
     mentionedBy.filter((all) => !hasMajority(ownersOf(site.devices, all), memberIndexOf)).flat(),
@@ -163,30 +168,9 @@ export function siteProblem(
     circuits,
     devices,
     standIns,
+    duties,
     rows,
     devicesAt,
     rowsAt,
   };
-}
-
-/**
- * A circuit with a meter is leased to the group that has its fresh reading. One without needs a majority of its agents,
- * and the meters below it, which are all that it knows of its load. Either needs the lease of every circuit above it.
- */
-function dispatchableCircuits(
-  site: Site,
-  memberIndexOf: ReadonlyMap<number, number>,
-  staleMeters: readonly number[],
-): number[] {
-  const { circuits, devices } = site;
-  const eligible = (circuit: number): boolean => {
-    const { meter } = circuits[circuit];
-    if (meter) return memberIndexOf.has(meter.agent) && !staleMeters.includes(circuit);
-    const members = [...new Set(devices.filter((device) => feeds(site, device, circuit)).map(({ agent }) => agent))];
-    const below = circuits.flatMap(({ path }, other) =>
-      path.includes(circuit) ? (topmostMeter(site, other, circuit) ?? []) : [],
-    );
-    return hasMajority(members, memberIndexOf) && below.every(eligible);
-  };
-  return [...circuits.keys()].filter((circuit) => circuits[circuit].path.every(eligible));
 }

@@ -51,7 +51,7 @@ export function readSite(source: YamlSource): { content: FleetFile; site: Site; 
       name,
       path,
       meter: meter && {
-        agent: agentAt([...meterPath, 'agent'], meter.agent),
+        readers: meter.agent.map((id) => agentAt([...meterPath, 'agent'], id)),
         maxAgeMs: meter.maxAge,
         delayMs: meter.delay,
         driver: meter.driver && readDriver(source, [...meterPath, 'driver'], meter.driver, { maxAgeMs: meter.maxAge }),

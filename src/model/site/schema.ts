@@ -12,6 +12,10 @@ const driver = driverSchema.optional();
 const maxAge = quantity('duration', POSITIVE).default(2000);
 const delay = quantity('duration', [(ms) => ms >= 0 && ms <= 15_000, 'from 0 to 15 s']);
 const topic = settingTopicSchema.optional();
+const readers = z
+  .union([labelValue, z.array(labelValue).min(1, 'Name at least one agent.')], 'an agent or a list of agents')
+  .transform((written) => [written].flat())
+  .refine((ids) => new Set(ids).size === ids.length, 'It names an agent twice.');
 
 const circuit = mapping({
   parent: labelValue.optional(),
@@ -20,7 +24,7 @@ const circuit = mapping({
   importPrice: z.number().default(0),
   exportPrice: z.number().optional(),
   target: quantity('power').optional(),
-  meter: mapping({ agent: labelValue, maxAge, delay: delay.optional(), driver }).optional(),
+  meter: mapping({ agent: readers, maxAge, delay: delay.optional(), driver }).optional(),
   topics: orEmpty(
     mapping({ importLimit: topic, exportLimit: topic, importPrice: topic, exportPrice: topic, target: topic }),
   ),

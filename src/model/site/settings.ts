@@ -10,9 +10,18 @@ export function settingOf({ site }: FleetModel, parameter: number): (typeof SETT
     : undefined;
 }
 
+export function isLimit(fleet: FleetModel, parameter: number): boolean {
+  return settingOf(fleet, parameter)?.endsWith('Limit') === true;
+}
+
 export function isPower(fleet: FleetModel, parameter: number): boolean {
   const setting = settingOf(fleet, parameter);
   return setting !== undefined && !setting.endsWith('Price');
+}
+
+export function describeValue(fleet: FleetModel, parameter: number, value: number): string {
+  if (!isPower(fleet, parameter)) return String(value);
+  return value >= NONE ? 'none' : `${value} kW`;
 }
 
 /** The value that a person wrote for a parameter, or a sentence on why it is none. */
@@ -29,9 +38,9 @@ export function parseValue(fleet: FleetModel, parameter: number, text: string): 
 export function loosenedLimits(fleet: FleetModel, values: ReadonlyMap<string, number>): string[] {
   return fleet.parameters.flatMap(({ name, value }, index) => {
     const wanted = values.get(name) ?? value;
-    if (!settingOf(fleet, index)?.endsWith('Limit') || wanted <= value) return [];
+    if (!isLimit(fleet, index) || wanted <= value) return [];
     const news = wanted >= NONE ? 'There is now no such limit' : 'That is looser';
-    return `${name} is ${value} kW in the fleet file. ${news}. To go back, set ${name}=${value}kW.`;
+    return `${name} is ${value} kW in the fleet file. ${news}. To go back, unset it, or set ${name}=${value}kW.`;
   });
 }
 

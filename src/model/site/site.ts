@@ -5,7 +5,8 @@ import type { DeviceKind } from './kinds.ts';
 // Power is in kW, energy in kWh, a price is per kWh, and a state of charge is a share of 1.
 
 export interface Meter {
-  readonly agent: number;
+  /** The agents that can read it, in order of preference. */
+  readonly readers: readonly number[];
   readonly maxAgeMs: number;
   /** How old a reading already is when it arrives, if the file says. */
   readonly delayMs?: number;
@@ -63,14 +64,16 @@ export function feeds({ circuits }: Site, device: Device, circuit: number): bool
   return circuits[device.circuit].path.includes(circuit);
 }
 
-/** The circuits whose meters this agent reads. */
+/** The circuits whose meters this agent can read. */
 export function metersOf({ circuits }: Site, agent: number): number[] {
-  return circuits.flatMap(({ meter }, circuit) => (meter?.agent === agent ? circuit : []));
+  return circuits.flatMap(({ meter }, circuit) => (meter?.readers.includes(agent) ? circuit : []));
 }
 
 /** The names of an agent's devices and meters that have no driver. */
 export function undriven(site: Site | undefined, agent: number): string[] {
-  const meters = site?.circuits.flatMap(({ name, meter }) => (meter ? { ...meter, name: `${name}.meter` } : [])) ?? [];
+  const meters = (site?.circuits ?? []).flatMap(({ name, meter }) =>
+    meter?.readers.includes(agent) ? { agent, name: `${name}.meter`, driver: meter.driver } : [],
+  );
   return [...(site?.devices ?? []), ...meters]
     .filter((one) => one.agent === agent && !one.driver)
     .map(({ name }) => name);

@@ -1,6 +1,7 @@
 import { READING_FIELDS, type Sensors } from '../../hal/ports/sensors.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
+import type { MeterDuty } from '../../model/site/leases.ts';
 import { feeds, type Meter, metersOf, type Site } from '../../model/site/site.ts';
 import type { Dispatcher } from '../dispatcher.ts';
 import { DeviceEstimate } from './known/device-estimate.ts';
@@ -17,8 +18,8 @@ export class LocalPlant {
 
   constructor(
     { agents, tickMs, dryRun = false }: FleetModel,
-    site: Site,
-    agent: number,
+    readonly site: Site,
+    private readonly agent: number,
     private readonly sensors: Sensors | undefined,
   ) {
     this.own = agents[agent].variables;
@@ -31,6 +32,16 @@ export class LocalPlant {
     });
     this.readings = new Float64Array(READING_FIELDS * (this.own.length + this.meters.length));
     this.readings.fill(Number.POSITIVE_INFINITY);
+  }
+
+  /** Takes who reads each circuit's meter in a new view. */
+  assign(duties: readonly MeterDuty[]): void {
+    for (const [k, meter] of this.meters.entries()) {
+      const { reader, asking } = duties[meter.circuit];
+      meter.isAsked = asking.includes(this.agent);
+      meter.serves = reader === this.agent;
+      this.sensors?.askMeter(k, meter.isAsked);
+    }
   }
 
   sense(setpoints: Float64Array, parameters: Float64Array): void {

@@ -1,5 +1,5 @@
 // What a census of a site carries; see docs/control.md. Powers are weighted by each device's coefficient in the row.
-// Raise SITE_CONTROL_VERSION in src/node/mesh/wire/identity.ts with any change here.
+// All that is exported here is part of the fleet's identity, so agents with other layouts never form one group.
 
 /** Sums over the devices of each row. */
 export const Sum = {

@@ -102,7 +102,7 @@ export class SiteControl implements Inputs, SweepRule {
     });
     this.meters = meters.flatMap((meter) => {
       const source = problem.rows.find(({ circuit }) => circuit === meter.circuit);
-      return source ? { meter, ...layout.placeOf(source) } : [];
+      return source && meter.serves ? { meter, ...layout.placeOf(source) } : [];
     });
     this.coordinator = tree.parent < 0 ? new Coordinator(site, problem, layout, standIns) : undefined;
     this.rows = this.coordinator?.rows ?? [];

@@ -28,6 +28,13 @@ export interface Update {
   readonly agents: Readonly<Record<string, AgentView>>;
   /** The limits and constraints that hold the optimum back. */
   readonly binding: readonly string[];
+  /** Each value in force with where it comes from, and whether that is other than the file. */
+  readonly settings: readonly {
+    readonly name: string;
+    readonly value?: number;
+    readonly origin: string;
+    readonly isChanged: boolean;
+  }[];
   /** What a person should know, in sentences. */
   readonly notes: readonly string[];
   /** Those after the time that was asked for. `time` is in seconds since 1970. */

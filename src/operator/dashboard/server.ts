@@ -5,10 +5,11 @@ import * as z from 'zod';
 import { Failure } from '../../hal/system/failure.ts';
 import { HttpError, type HttpServer, json, type Reply, type Routes, serveHttp } from '../../hal/system/http.ts';
 import { monitoringRoutes } from '../../hal/system/monitoring.ts';
-import { parseAssignments } from '../../model/fleet/assignments.ts';
+import { indexOfParameter, parseAssignments } from '../../model/fleet/assignments.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { InputError } from '../../model/input-error.ts';
 import { checked, mapping } from '../../model/schema-faults.ts';
+import { loosenedLimits } from '../../model/site/settings.ts';
 import { parseQuantity, quantityFault } from '../../model/units.ts';
 import { healthOf, metricsOf } from '../../node/mesh/messages/metrics.ts';
 import type { Watcher } from './watcher.ts';
@@ -64,11 +65,19 @@ export async function serveDashboard(
     ),
     'GET /api/layout': () => json(watcher.layout(switchAgent !== undefined)),
     'GET /api/update': (_, url) => json(watcher.since(Number(url.searchParams.get('since')) || 0)),
-    'POST /api/set': write(mapping({ name: z.string(), value: z.string(), for: z.string().default('') }), (body) => {
-      const ms = body.for.trim() === '' ? undefined : (parseQuantity(body.for, 'duration') ?? 0);
-      if (ms !== undefined && ms <= 0) throw new InputError(quantityFault(body.for, 'duration'));
-      return watcher.operator.set(parseAssignments(fleet, [`${body.name}=${body.value}`]), ms);
-    }),
+    'POST /api/set': write(
+      mapping({ name: z.string(), value: z.string(), for: z.string().default('') }),
+      async (body) => {
+        const ms = body.for.trim() === '' ? undefined : (parseQuantity(body.for, 'duration') ?? 0);
+        if (ms !== undefined && ms <= 0) throw new InputError(quantityFault(body.for, 'duration'));
+        const values = parseAssignments(fleet, [`${body.name}=${body.value}`]);
+        const receipt = await watcher.operator.set(values, ms);
+        return { ...receipt, warnings: [...receipt.warnings, ...loosenedLimits(fleet, values)] };
+      },
+    ),
+    'POST /api/unset': write(mapping({ name: z.string() }), ({ name }) =>
+      watcher.operator.unset([fleet.parameters[indexOfParameter(fleet, name)].name]),
+    ),
     'POST /api/agent': write(mapping({ id: z.string(), on: z.boolean() }), async ({ id, on }) => {
       if (!switchAgent || !fleet.agents.some((agent) => agent.id === id))
         throw new HttpError(404, 'No such agent is run from here.');

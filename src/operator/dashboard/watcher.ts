@@ -1,6 +1,6 @@
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { isPower } from '../../model/site/settings.ts';
-import { type FleetStatus, statusOf, troublesOf } from '../../node/mesh/messages/status.ts';
+import { type FleetStatus, settingsOf, statusOf, troublesOf } from '../../node/mesh/messages/status.ts';
 import { NOBODY_ANSWERED, type Operator } from '../operator.ts';
 import type { Layout, Update } from './api.ts';
 
@@ -45,14 +45,11 @@ export class Watcher {
     const { fleet, operator } = this;
     const reports = await operator.survey();
     const status = statusOf(fleet, reports, operator.twins);
-    const otherRevisions = operator.otherRevisions(reports);
     this.status = status;
     this.notes = [
       ...(reports.size === 0 ? [operator.trouble ?? NOBODY_ANSWERED] : []),
-      ...(otherRevisions.length > 0
-        ? [`These agents run another revision of the fleet file: ${otherRevisions.join(', ')}.`]
-        : []),
-      ...troublesOf(status),
+      ...operator.mismatches(reports),
+      ...troublesOf(fleet, status),
     ];
     // The monotonic clock keeps the samples in order when the wall clock is set.
     const time = (performance.timeOrigin + performance.now()) / 1000;
@@ -79,6 +76,13 @@ export class Watcher {
 
   since(time: number): Update {
     const { agents, binding } = this.status;
-    return { agents, binding, notes: this.notes, samples: this.samples.filter((sample) => sample.time > time) };
+    const settings = settingsOf(this.fleet, this.status);
+    return {
+      agents,
+      binding,
+      settings,
+      notes: this.notes,
+      samples: this.samples.filter((sample) => sample.time > time),
+    };
   }
 }

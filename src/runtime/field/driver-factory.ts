@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { causeOf } from '../../hal/drivers/errors.ts';
 import type { Bus } from '../../hal/drivers/modbus/bus.ts';
+import type { BusAddress } from '../../hal/drivers/modbus/connection.ts';
 import { ModuleDriver, type OpenDriver } from '../../hal/drivers/module/module-driver.ts';
 import { TopicDriver } from '../../hal/drivers/mqtt/topic-driver.ts';
 import type { Driver, Equipment } from '../../hal/ports/driver.ts';
@@ -26,7 +27,7 @@ export class DriverFactory {
       const context = { equipment, options: spec.options, dryRun: this.dryRun };
       return new ModuleDriver(await this.load(spec.path), context, spec.timeout);
     }
-    const address = 'path' in spec.bus ? { ...spec.bus, path: this.beside(spec.bus.path) } : spec.bus;
+    const address = this.resolved(spec.bus);
     const { Bus: NewBus } = await import('../../hal/drivers/modbus/bus.ts');
     const bus = this.buses.get(JSON.stringify(address)) ?? new NewBus(address);
     this.buses.set(JSON.stringify(address), bus);
@@ -36,8 +37,17 @@ export class DriverFactory {
       : new (await import('../../hal/drivers/sunspec/sunspec-driver.ts')).SunSpecDriver(unit, spec, equipment);
   }
 
+  /** Hangs up on a driver's bus. Its next request connects again. */
+  async letGo(spec: DriverSpec): Promise<void> {
+    if ('bus' in spec) await this.buses.get(JSON.stringify(this.resolved(spec.bus)))?.close();
+  }
+
   async close(): Promise<void> {
     await Promise.all([...this.buses.values()].map((bus) => bus.close()));
+  }
+
+  private resolved(bus: BusAddress): BusAddress {
+    return 'path' in bus ? { ...bus, path: this.beside(bus.path) } : bus;
   }
 
   private beside(path: string): string {

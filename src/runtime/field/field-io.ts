@@ -1,15 +1,14 @@
 import { DriverLoop, type LoopSettings } from '../../hal/drivers/driver-loop.ts';
 import type { DeviceReading, Driver, Equipment } from '../../hal/ports/driver.ts';
 import type { Log } from '../../hal/ports/log.ts';
-import type { Access } from '../../model/access.ts';
 import type { DriverSpec } from '../../model/driver/read-driver.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import { metersOf, type Site } from '../../model/site/site.ts';
 import { equipmentOf, meterOf } from '../../node/equipment.ts';
-import type { Parameters } from '../../node/mesh/parameters.ts';
+import type { Parameters } from '../../node/mesh/parameters/parameters.ts';
 import { DriverFactory } from './driver-factory.ts';
-import { TopicBrokers } from './topic-brokers.ts';
+import { type FieldAccess, TopicBrokers } from './topic-brokers.ts';
 import { TopicSetting } from './topic-setting.ts';
 
 /** The agent, as its equipment sees it. */
@@ -18,10 +17,12 @@ export interface AgentSide {
   /** Of the agent's kth device; undefined if the tick has stalled. */
   setpoint(k: number): number | undefined;
   report(name: string, reading: DeviceReading): void;
+  isAsked(name: string): boolean;
   readonly log: Log;
 }
 
-interface Wired extends Pick<LoopSettings, 'equipment' | 'capacityKWh' | 'pacing' | 'maxAgeMs'> {
+interface Wired extends Pick<LoopSettings, 'equipment' | 'capacityKWh' | 'maxAgeMs'> {
+  readonly pacing: DriverSpec;
   readonly driver: Driver;
   /** Its place among the agent's devices, unless it is only read. */
   readonly commanded: number | undefined;
@@ -38,16 +39,16 @@ export class FieldIo {
   private loops: DriverLoop[] = [];
   private timer: NodeJS.Timeout | undefined;
 
-  private constructor(fleet: FleetModel, access: Access) {
+  private constructor(fleet: FleetModel, access: FieldAccess) {
     this.brokers = new TopicBrokers(fleet, access);
     this.factory = new DriverFactory(fleet.file, this.brokers, fleet.dryRun === true);
   }
 
   /** Finds what is wrong with the set-up before any device is touched. */
-  static async prepare(fleet: FleetModel, site: Site, agent: number, access: Access): Promise<FieldIo> {
+  static async prepare(fleet: FleetModel, site: Site, access: FieldAccess): Promise<FieldIo> {
     const field = new FieldIo(fleet, access);
     try {
-      await field.wire(fleet, site, agent);
+      await field.wire(fleet, site, access.index);
       return field;
     } catch (error) {
       await field.stop();
@@ -61,6 +62,8 @@ export class FieldIo {
       return new DriverLoop(driver, {
         ...settings,
         setpoint: commanded === undefined ? undefined : () => side.setpoint(commanded),
+        isAsked: () => side.isAsked(name),
+        letGo: () => this.factory.letGo(settings.pacing),
         onReading: (reading) => side.report(name, reading),
         log: (message, level) => side.log(`${name}: ${message}`, level, { device: name }),
       });
@@ -78,6 +81,21 @@ export class FieldIo {
       ...this.settings,
     ];
     return all.flatMap(({ name, fault }): [string, string][] => (fault === undefined ? [] : [[name, fault]]));
+  }
+
+  /** See `Devices`. It runs inside the tick. */
+  allowForUnconfirmed(setpoints: Float64Array): void {
+    for (let i = 0; i < this.loops.length; i++) {
+      const k = this.wired[i].commanded;
+      const { mayHold } = this.loops[i].confirmation;
+      if (k !== undefined && Math.abs(mayHold) > Math.abs(setpoints[k])) setpoints[k] = mayHold;
+    }
+  }
+
+  /** Writes the last setpoints. Returns the names of the devices that did not confirm theirs. */
+  async finish(): Promise<string[]> {
+    const confirmed = await Promise.all(this.loops.map((loop) => loop.finish()));
+    return this.wired.flatMap(({ equipment }, k) => (confirmed[k] ? [] : equipment.name));
   }
 
   async stop(): Promise<void> {

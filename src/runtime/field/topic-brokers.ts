@@ -2,8 +2,15 @@ import { dirname, resolve } from 'node:path';
 import type { Messages } from '../../hal/drivers/mqtt/topic-value.ts';
 import { Brokers } from '../../hal/links/mqtt/brokers.ts';
 import { type Access, brokersOf } from '../../model/access.ts';
+import { credentialsOf } from '../../model/broker-login.ts';
 import { readText } from '../../model/files.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
+
+export interface FieldAccess extends Access {
+  /** The agent, and the key that signs now. */
+  readonly index: number;
+  readonly signingKey: () => Uint8Array;
+}
 
 interface BrokerKeys {
   readonly broker?: string;
@@ -18,7 +25,7 @@ export class TopicBrokers {
 
   constructor(
     private readonly fleet: FleetModel,
-    private readonly access: Access,
+    private readonly access: FieldAccess,
   ) {}
 
   async for({ broker, user, passwordFile, caFile }: BrokerKeys): Promise<Messages> {
@@ -32,8 +39,11 @@ export class TopicBrokers {
       ...((user ?? password) !== undefined && { user, password }),
       ...(ca !== undefined && { ca }),
     };
-    const urls = brokersOf(this.fleet, { mqtt: broker ?? this.access.mqtt, credentials });
-    const connection = this.brokers.get(key) ?? new Brokers(urls, credentials, () => {});
+    const access = { mqtt: broker ?? this.access.mqtt, credentials };
+    const isOwn = broker === undefined || this.fleet.hostedBrokers.some(({ url }) => url === broker);
+    const credentialsAt = isOwn ? credentialsOf(this.fleet, access, this.access.signingKey) : () => credentials;
+    const urls = brokersOf(this.fleet, access, this.access.index);
+    const connection = this.brokers.get(key) ?? new Brokers(urls, credentialsAt, () => {});
     this.brokers.set(key, connection);
     return connection;
   }

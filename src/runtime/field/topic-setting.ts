@@ -3,12 +3,9 @@ import { type Messages, TopicValue } from '../../hal/drivers/mqtt/topic-value.ts
 import type { SettingTopic } from '../../model/driver/setting-topics.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { NONE } from '../../model/site/circuit-settings.ts';
-import type { Parameters } from '../../node/mesh/parameters.ts';
+import type { Parameters } from '../../node/mesh/parameters/parameters.ts';
 
-/** So many ticks never run out. */
-const UNTIL_FURTHER_NOTICE = 1e15;
-
-/** Turns the messages on one topic into overrides of a circuit's setting. They expire even if this agent dies. */
+/** Passes the messages on one topic to the fleet, as a circuit's setting. They grow old even if this agent dies. */
 export class TopicSetting {
   fault: string | undefined;
   private readonly value: TopicValue;
@@ -32,18 +29,12 @@ export class TopicSetting {
   update(parameters: Parameters): void {
     const { parameter, topic, value } = this;
     try {
-      const lasting = parameters.lasting(parameter);
-      const isLimit = topic.setting.endsWith('Limit');
-      const wanted = Math.min(isLimit ? (topic.max ?? lasting.value) : NONE, this.wanted());
+      const wanted = Math.min(topic.max ?? NONE, this.wanted());
       this.fault = undefined;
       if (value.receivedAt === this.takenAt) return;
       this.takenAt = value.receivedAt;
-      // As for an operator, the clock orders it against versions that this agent has not heard of yet.
-      const version = Math.max(Date.now(), lasting.version + 1, parameters.override(parameter).version + 1);
-      // Missing data never raises a limit.
-      const stays = isLimit && wanted < lasting.value;
       const ticks = Math.max(1, Math.ceil((topic.maxAge - value.ageMs) / this.fleet.tickMs));
-      parameters.offer(parameter, version, wanted, stays ? UNTIL_FURTHER_NOTICE : ticks);
+      parameters.offerFromTopic(parameter, wanted, ticks, topic.max !== undefined);
     } catch (error) {
       this.fault = causeOf(error);
     }

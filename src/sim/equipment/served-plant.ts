@@ -42,7 +42,7 @@ export async function servePlant(scenario: Scenario, port: number, host: string)
     // Here the registers hold the reversion timer, so the plant's own never runs out.
     for (const [d, device] of plant.devices.entries()) {
       units[d].pass(STEP_MS);
-      device.setpoint = units[d].setpoint;
+      if (!device.refuses) device.setpoint = units[d].setpoint;
       device.unheardMs = 0;
     }
     plant.step();

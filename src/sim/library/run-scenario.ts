@@ -53,16 +53,16 @@ export interface Played {
 /** @internal */
 export async function loadScenario(path: string): Promise<{ scenario: Scenario; warnings: readonly string[] }> {
   const beside = (named: string): string => (isAbsolute(named) ? named : join(dirname(path), named));
-  let warnings: readonly string[] = [];
+  const warnings = new Set<string>();
   const scenario = await readScenario(await readText(path), path, {
     async fleet(named) {
       const fleet = await loadFleet(beside(named));
-      ({ warnings } = fleet);
+      for (const warning of fleet.warnings) warnings.add(warning);
       return modelOf(fleet);
     },
     text: async (named) => ({ file: beside(named), text: await readText(beside(named)) }),
   });
-  return { scenario, warnings };
+  return { scenario, warnings: [...warnings] };
 }
 
 /** @internal */

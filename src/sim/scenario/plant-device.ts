@@ -13,8 +13,9 @@ export class PlantDevice {
   available = Number.POSITIVE_INFINITY;
   /** The setpoint that it goes by: the last that it heard, or its fallback once it has reverted. */
   setpoint = -0;
-  /** It ignores setpoints; or it neither hears nor answers. */
+  /** It ignores setpoints; its writes fail; or it neither hears nor answers. */
   stuck = false;
+  refuses = false;
   silent = false;
   /** The time since it last heard from its agent. */
   unheardMs = -0;
@@ -48,8 +49,12 @@ export class PlantDevice {
     return this.device.kind !== 'charger' || this.available > 0;
   }
 
+  get isDeaf(): boolean {
+    return this.silent || this.refuses;
+  }
+
   hear(setpoints: Float64Array, k: number): void {
-    if (this.silent) return;
+    if (this.isDeaf) return;
     this.setpoint = setpoints[k];
     this.unheardMs = 0;
   }

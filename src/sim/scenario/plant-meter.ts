@@ -11,6 +11,8 @@ export class PlantMeter {
   /** A driver that polls it sees this, and takes it for new. */
   polled = -0;
   polledAgeMs = Number.POSITIVE_INFINITY;
+  /** Changes with each reading that a driver gets. */
+  readings = 0;
   silent = false;
   private frozen = false;
   private reversed = false;
@@ -43,6 +45,7 @@ export class PlantMeter {
     if (this.polledAgeMs >= this.pollPeriodMs && !this.silent && this.ageMs < Number.POSITIVE_INFINITY) {
       this.polled = this.reading;
       this.polledAgeMs = 0;
+      if (this.pollPeriodMs > 0) this.readings = (this.readings + 1) & 0xfffffff;
     }
     this.dueInMs -= stepMs;
     if (this.dueInMs > 0) return;
@@ -71,5 +74,6 @@ export class PlantMeter {
     if (meterOnChange && value === this.reading && !isFirst) return;
     this.reading = value;
     this.ageMs = 0;
+    if (this.pollPeriodMs === 0) this.readings = (this.readings + 1) & 0xfffffff;
   }
 }

@@ -1,7 +1,7 @@
 import { READING_FIELDS, Reading, type Sensors } from '../../hal/ports/sensors.ts';
 import type { Action } from '../../model/scenario/scenario.ts';
 import type { PlantSettings } from '../../model/scenario/schema.ts';
-import { metersOf, pollPeriodOf, type Site } from '../../model/site/site.ts';
+import { pollPeriodOf, type Site } from '../../model/site/site.ts';
 import type { Random } from '../random.ts';
 import { PlantDevice } from './plant-device.ts';
 import { PlantMeter } from './plant-meter.ts';
@@ -16,7 +16,7 @@ export class Plant {
 
   constructor(
     readonly site: Site,
-    settings: PlantSettings,
+    private readonly settings: PlantSettings,
     stepMs: number,
     random: Random,
   ) {
@@ -38,7 +38,12 @@ export class Plant {
 
   disturb({ kind, part, index }: Extract<Action, { part: string }>): void {
     if (part === 'meter') this.meters[index].fail(kind);
-    else Object.assign(this.devices[index], { silent: kind === 'silence', stuck: kind === 'stick' });
+    else
+      Object.assign(this.devices[index], {
+        silent: kind === 'silence',
+        stuck: kind === 'stick',
+        refuses: kind === 'refuse',
+      });
   }
 
   findPowers(): void {
@@ -58,10 +63,19 @@ export class Plant {
     return this.devices.filter(({ device }) => device.agent === agent);
   }
 
-  sensorsOf(agent: number): Sensors {
-    const devices = this.devicesOf(agent);
-    const meters = metersOf(this.site, agent).map((circuit) => this.meters[circuit]);
+  /** A spare reader gets nothing that was measured before its turn, unless the meter sends its readings to all. */
+  sensorsOf(devices: readonly PlantDevice[], circuits: readonly number[]): Sensors {
+    const meters = circuits.map((circuit) => this.meters[circuit]);
+    const isPrivate = circuits.map((circuit) => {
+      const { readers = [], driver } = this.site.circuits[circuit].meter ?? {};
+      return readers.length > 1 && driver?.type !== 'mqtt' && !this.settings.meterOnChange;
+    });
+    /** How many readings each meter had given when this agent's turn began, or -1 while it is not its turn. */
+    const turns = new Int32Array(circuits.length).fill(-1);
     return {
+      askMeter(k: number, isAsked: boolean): void {
+        if (!isAsked || turns[k] < 0) turns[k] = isAsked ? meters[k].readings : -1;
+      },
       read(into: Float64Array): void {
         let at = 0;
         for (let k = 0; k < devices.length; k++, at += READING_FIELDS) {
@@ -75,6 +89,8 @@ export class Plant {
           const isPolled = meters[k].pollPeriodMs > 0;
           into[at + Reading.power] = isPolled ? meters[k].polled : meters[k].reading;
           into[at + Reading.ageMs] = isPolled ? meters[k].polledAgeMs : meters[k].ageMs;
+          if (isPrivate[k] && (turns[k] < 0 || turns[k] === meters[k].readings))
+            into[at + Reading.ageMs] = Number.POSITIVE_INFINITY;
         }
       },
     };

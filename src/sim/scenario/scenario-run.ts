@@ -1,13 +1,14 @@
 import { type Action, type Scenario, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES, type NetworkSettings } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
-import type { Agent } from '../../node/agent.ts';
+import type { Agent, Board } from '../../node/agent.ts';
+import { ViewBuilder } from '../../node/mesh/membership/views.ts';
 import { meterNewsOf } from '../../node/meter-news.ts';
 import { Random } from '../random.ts';
 import { Simulation } from '../simulation.ts';
 import { InputPlayer } from './inputs.ts';
 import { Plant } from './plant.ts';
-import type { PlantDevice } from './plant-device.ts';
+import { PlantBoard } from './plant-board.ts';
 import { Trace } from './trace.ts';
 
 /** A limit or a target that the fleet said it could not meet, and by how much at worst. */
@@ -34,7 +35,7 @@ export class ScenarioRun {
   readonly shortfalls = new Map<string, { kW: number; seconds: number }>();
   readonly faults: { name: string; cause: string; from: number; to: number }[] = [];
   private readonly inputs: InputPlayer;
-  private readonly devicesOf: readonly PlantDevice[][];
+  private readonly boards: PlantBoard[] = [];
   private readonly columns: readonly (Float64Array | Uint8Array)[];
   /** What the operator last set. */
   private readonly settings: { version: number; value: number }[];
@@ -53,8 +54,14 @@ export class ScenarioRun {
     const { fleet, plant, inputs, network } = scenario;
     this.stepMs = Math.min(fleet.tickMs, TRACE_PERIOD_MS);
     this.plant = new Plant(fleet.site, plant, this.stepMs, new Random(seed + 0.5 * 2 ** 32));
-    this.simulation = new Simulation(fleet, { seed }, (agent) => this.plant.sensorsOf(agent));
-    this.devicesOf = fleet.agents.map((_, agent) => this.plant.devicesOf(agent));
+    // Another file may link other agents.
+    const installs = scenario.events.some(({ actions }) => actions.some(({ kind }) => kind === 'install'));
+    const graph = installs ? fleet.graph.map((_, a) => [...fleet.graph.keys()].filter((b) => b !== a)) : fleet.graph;
+    const start = (slot: number, bare: Board, viewBuilder: ViewBuilder): Agent => {
+      this.boards[slot] ??= new PlantBoard(fleet, slot, this.plant, this.stepMs, viewBuilder);
+      return this.boards[slot].start(bare);
+    };
+    this.simulation = new Simulation(fleet, { seed }, { graph, start });
     this.settings = fleet.parameters.map(({ value }) => ({ version: 0, value }));
     this.inputs = new InputPlayer(this.plant, (index, values, row) => this.set(index, values, row));
     this.trace = new Trace(scenario);
@@ -80,23 +87,17 @@ export class ScenarioRun {
     this.inputs.advance(nowMs);
     if (this.row * TRACE_PERIOD_MS <= nowMs + 1e-6) this.record();
     if (simulation.ticks * fleet.tickMs <= nowMs + 1e-6) simulation.tick();
-    // A driver keeps refreshing its device for as long as its board is on.
-    for (let agent = 0; agent < this.devicesOf.length; agent++) {
-      const devices = this.devicesOf[agent];
-      for (let k = 0; k < devices.length && simulation.agents[agent]; k++)
-        devices[k].hear(simulation.setpoints[agent], k);
-    }
+    for (let a = 0; a < this.boards.length; a++) if (this.boards[a].step()) simulation.powerOff(a);
     this.plant.step();
     this.steps++;
   }
 
   /** As through a broker, an operator reaches every agent that is on and not cut off. */
   private set(index: number, values: readonly number[], row: number): void {
-    const { agents } = this.simulation;
     this.settings[index].version = ++this.version;
     this.settings[index].value = values[row];
-    for (let a = 0; a < agents.length; a++)
-      if (!this.isolated.has(a)) agents[a]?.parameters.offerLasting(index, this.settings[index]);
+    for (let a = 0; a < this.boards.length; a++)
+      if (!this.isolated.has(a)) this.boards[a].offer(index, this.settings[index]);
   }
 
   private act(action: Action, atMs: number): void {
@@ -106,7 +107,16 @@ export class ScenarioRun {
         this.inputs.start(action.input, atMs);
         break;
       case 'crash':
-        for (const agent of action.agents) simulation.powerOff(agent);
+        for (const agent of action.agents) {
+          this.boards[agent].powerOff();
+          simulation.powerOff(agent);
+        }
+        break;
+      case 'stop':
+        for (const agent of action.agents) this.boards[agent].stop();
+        break;
+      case 'install':
+        for (const agent of action.agents) this.boards[agent].installed = new ViewBuilder(action.fleet);
         break;
       case 'restart':
         for (const agent of action.agents) this.restart(agent);
@@ -127,11 +137,10 @@ export class ScenarioRun {
     }
   }
 
-  /** It comes back with the parameters that a board would have saved. */
+  /** What was set while it was off is set again. */
   private restart(agent: number): void {
     this.simulation.powerOn(agent);
-    for (const [index, setting] of this.settings.entries())
-      this.simulation.agents[agent]?.parameters.offerLasting(index, setting);
+    for (const [index, setting] of this.settings.entries()) this.boards[agent].offer(index, setting);
   }
 
   /** A frame that takes less than a tick arrives in the next, like any other. */
@@ -174,7 +183,7 @@ export class ScenarioRun {
   private noteFaults(agent: Agent | undefined, row: number): void {
     if (!agent?.localPlant?.meters.some(hasFault)) return;
     const to = (row * TRACE_PERIOD_MS) / 1000;
-    for (const { name, fault: cause } of meterNewsOf(this.scenario.fleet.site, agent)) {
+    for (const { name, fault: cause } of meterNewsOf(agent)) {
       const last = this.faults.findLast((fault) => fault.name === name);
       if (last && last.cause === cause && last.to >= to - (ROWS_PER_SHORTFALL_CHECK * TRACE_PERIOD_MS) / 1000)
         last.to = to;

@@ -1,10 +1,10 @@
 // Draws an ordinary site, its plant and what happens to it. Powers are in kW, and times in seconds.
 import { Random } from '../../../src/sim/random.ts';
 
-const rounded = (value, digits = 2) => Number(value.toFixed(digits));
+export const rounded = (value, digits = 2) => Number(value.toFixed(digits));
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 
-class Dice extends Random {
+export class Dice extends Random {
   chance = (share) => this.next() < share;
   pick = (list) => list[this.below(list.length)];
   between = (least, most) => rounded(least + (most - least) * this.next());

@@ -10,16 +10,19 @@ const byName = (list, describe) => Object.fromEntries(list.map((one) => [one.nam
 function siteOf({ agents, circuits, devices, constraint, plant, tick }) {
   // An installer must allow for the period of a reading. Nothing else is tuned to the plant.
   const maxAge = (period) => seconds(Math.max(2, 2.5 * period));
-  const circuitOf = ({ parent, importLimit, exportLimit, importPrice, exportPrice, target, meter }) => ({
+  const circuitOf = ({ parent, importLimit, exportLimit, importPrice, exportPrice, target, meter, spares }) => ({
     parent,
     importLimit: kW(importLimit),
     exportLimit: kW(exportLimit),
     importPrice,
     exportPrice,
     target: kW(target),
-    meter: meter && { agent: meter, maxAge: plant.meterOnChange ? '1 h' : maxAge(plant.meterPeriod) },
+    meter: meter && {
+      agent: spares ? [meter, ...spares] : meter,
+      maxAge: plant.meterOnChange ? '1 h' : maxAge(plant.meterPeriod),
+    },
   });
-  const deviceOf = ({ kind, circuit, rating, minPower, fallback, linear, ramp, devicePeriod }) => ({
+  const deviceOf = ({ kind, circuit, rating, minPower, fallback, linear, ramp, devicePeriod, reversion }) => ({
     kind,
     circuit,
     rating: kW(rating),
@@ -29,6 +32,7 @@ function siteOf({ agents, circuits, devices, constraint, plant, tick }) {
     cost: { linear },
     ramp: withUnit('kW/s')(ramp),
     maxAge: maxAge(devicePeriod),
+    reversion,
   });
   const terms = Object.entries(constraint?.weights ?? {}).map(([name, weight]) => `${weight}*${name}`);
   const own = (id) => devices.filter(({ agent }) => agent === id);
@@ -41,12 +45,14 @@ function siteOf({ agents, circuits, devices, constraint, plant, tick }) {
   };
 }
 
-function eventOf({ at, kind, name, value }) {
-  if (kind !== 'set') return { at: seconds(at), [kind]: kind === 'heal' ? true : name };
+function eventOf({ at, kind, name, names = name, value, on, isImplied }) {
+  if (isImplied) return [];
+  if (kind === 'install') return { at: seconds(at), install: { file: name, agents: on } };
+  if (kind !== 'set') return { at: seconds(at), [kind]: kind === 'heal' ? true : names };
   return { at: seconds(at), set: { [name]: name === 'cap' || name.endsWith('Price') ? value : kW(value) } };
 }
 
-function scenarioOf({ seed, circuits, devices, plant, phases, loss }, breach) {
+function scenarioOf({ seed, circuits, devices, plant, phases, loss }, opening, breach) {
   const inputs = [
     ...circuits.map(({ name, load }) => [`${name}.load`, kW(load)]),
     ...devices.map(({ name, soc, available }) =>
@@ -74,17 +80,23 @@ function scenarioOf({ seed, circuits, devices, plant, phases, loss }, breach) {
       })),
     },
     inputs: Object.fromEntries(inputs),
-    events: phases.flatMap(({ events }) => events.map(eventOf)),
+    events: [...opening, ...phases.flatMap(({ events }) => events.flatMap(eventOf))],
     expect: signal && [{ signal, from: seconds(from), to: seconds(to), min: kW(min), max: kW(max) }],
   };
 }
 
 /** Returns the scenario's path. A `breach` that concerns one signal becomes an expectation, which the replay fails. */
-export function writeWorld(directory, world, breach) {
+export function writeWorld(directory, { before, after: world = before, installed }, breach) {
   mkdirSync(directory, { recursive: true });
   const write = (name, content) =>
     writeFileSync(join(directory, name), stringify(content, { aliasDuplicateObjects: false }));
   write('site.yaml', siteOf(world));
-  write('scenario.yaml', scenarioOf(world, breach));
+  if (installed) write('new.yaml', siteOf(installed));
+  // The scenario's own file describes the whole plant, so a site that will grow starts from another.
+  const grows = installed?.agents === world.agents && installed.devices !== before.devices;
+  const added = world.agents.filter((id) => !before.agents.includes(id));
+  const start = { install: { file: 'old.yaml', agents: before.agents }, restart: before.agents, crash: added };
+  if (grows) write('old.yaml', siteOf(before));
+  write('scenario.yaml', scenarioOf(world, grows ? [{ at: '0 s', ...start }] : [], breach));
   return join(directory, 'scenario.yaml');
 }

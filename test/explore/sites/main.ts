@@ -1,27 +1,30 @@
 // npm run explore:sites -- FIRST [LAST]: runs those seeds of the site explorer. A single seed prints its files.
 import { readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { runScenario } from '../../../src/index.ts';
+import { playScenario } from '../../../src/sim/library/run-scenario.ts';
 import { drawWorld } from './draw.ts';
 import { writeWorld } from './files.ts';
+import { OperationOracle } from './operation-oracle.ts';
+import { withOperations } from './operations.ts';
 import { Oracle } from './oracle.ts';
 
 const [first = 1, last = first] = process.argv.slice(2).map(Number);
 const folder = process.env.WATTMESH_EXPLORED ?? 'node_modules/.cache/explored';
 const totals = { failed: 0, phases: 0, compared: 0, alarms: 0 };
 
-async function breachOf(world, path) {
-  const result = await runScenario(path);
-  const oracle = new Oracle(world, result);
-  const breach = oracle.breach();
-  totals.phases += world.phases.length;
-  totals.compared += oracle.compared;
-  totals.alarms += oracle.faults.length;
-  return breach;
+async function breachOf({ before, after }, path) {
+  const { result, run } = await playScenario(path, {});
+  const seen = { trace: Object.fromEntries(run.trace.columns), faults: result.faults };
+  const oracles = [new Oracle(before, seen), ...(after ? [new OperationOracle(after, seen)] : [])];
+  const breaches = oracles.map((oracle) => oracle.breach());
+  totals.phases += (after ?? before).phases.length;
+  for (const { compared } of oracles) totals.compared += compared;
+  totals.alarms += result.faults.length;
+  return breaches.find(Boolean);
 }
 
 for (let seed = first; seed <= last; seed++) {
-  const world = drawWorld(seed);
+  const world = withOperations(drawWorld(seed));
   const directory = join(folder, `seed-${seed}`);
   const path = writeWorld(directory, world);
   const breach = await breachOf(world, path).catch((error) => ({ text: error.stack }));

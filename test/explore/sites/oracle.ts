@@ -29,9 +29,9 @@ export class Oracle {
   }
 
   /** The first thing that went wrong, as { text, signal, from, to, min, max }; or undefined. */
-  breach() {
-    let before = 0;
-    for (const phase of this.world.phases) {
+  breach(firstPhase = 0) {
+    let before = firstPhase > 0 ? this.unavoidableExcess(this.world.phases[firstPhase - 1]) : 0;
+    for (const phase of this.world.phases.slice(firstPhase)) {
       const unavoidable = this.unavoidableExcess(phase);
       const found = this.safety(phase, unavoidable, before) ?? this.liveness(phase) ?? this.calm(phase);
       if (found) return found;
@@ -321,7 +321,7 @@ export class Oracle {
   falseAlarm() {
     const { world } = this;
     const lied = ({ name, from }) => [from, from - world.loop].some((time) => faultAt(world, name, time));
-    const alarm = this.faults.find((fault) => !lied(fault));
+    const alarm = this.faults.find((fault) => fault.from < world.phases.at(-1).to && !lied(fault));
     return alarm && { text: `False alarm: at ${alarm.from} s, of "${alarm.name}": ${alarm.cause}` };
   }
 

@@ -16,7 +16,8 @@ export function faultAt(world, name, time) {
   return last?.undo && last.kind;
 }
 
-export const devicesIn = (world, circuit) => world.devices.filter((device) => pathOf(world, device).includes(circuit));
+export const devicesIn = (world, circuit) =>
+  world.devices.filter((device) => pathOf(world, device).some(({ name }) => name === circuit.name));
 
 /** Each circuit and the written constraint, as a weighted sum of the devices' powers plus a load. */
 export function rowsAt(world, time) {
@@ -44,13 +45,19 @@ export function rowsAt(world, time) {
 export function isDispatchable(world, device, time, isDistrusted) {
   const { circuits, devices, constraint } = world;
   const reaches = (agent) =>
-    faultAt(world, agent, time) !== 'crash' &&
+    !['crash', 'stop'].includes(faultAt(world, agent, time)) &&
     (agent === device.agent || ![agent, device.agent].some((one) => faultAt(world, one, time) === 'isolate'));
   const hasMajority = (members) => {
-    const agents = [...new Set(members.map(({ agent }) => agent))];
+    const agents = [...new Set(members.map(({ agent }) => agent))].filter((agent) => !world.removed?.includes(agent));
     return 2 * agents.filter(reaches).length > agents.length;
   };
-  const isRead = ({ name, meter }) => reaches(meter) && !faultAt(world, `${name}.meter`, time) && !isDistrusted(name);
+  const hasReader = (circuit) => {
+    const readers = [circuit.meter, ...(circuit.spares ?? [])];
+    const voters = [...devicesIn(world, circuit), ...readers.map((agent) => ({ agent }))];
+    return readers.some(reaches) && (readers.length === 1 || hasMajority(voters));
+  };
+  const isRead = (circuit) =>
+    hasReader(circuit) && !faultAt(world, `${circuit.name}.meter`, time) && !isDistrusted(circuit.name);
   const metersBelow = (circuit) =>
     circuits.filter(({ parent }) => parent === circuit.name).flatMap((one) => (one.meter ? one : metersBelow(one)));
   const isLeased = (circuit) =>

@@ -1,6 +1,6 @@
 import type { DeviceReading, Driver, Equipment } from '../../ports/driver.ts';
 import { within } from '../deadline.ts';
-import { TimeoutError } from '../errors.ts';
+import { isKind, TimeoutError } from '../errors.ts';
 
 export interface DriverContext {
   readonly equipment: Equipment;
@@ -56,7 +56,7 @@ export class ModuleDriver implements Driver {
         work(this.inner),
       );
     } catch (error) {
-      if (error instanceof TimeoutError) await this.close().catch(() => {});
+      if (isKind(error, TimeoutError)) await this.close().catch(() => {});
       throw error;
     }
   }

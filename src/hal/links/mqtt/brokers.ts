@@ -1,7 +1,5 @@
 import type { Log } from '../../ports/log.ts';
-import type { BufferedLink } from '../buffered-link.ts';
-import { type Credentials, MqttConnection } from './connection.ts';
-import type { Topics } from './topics.ts';
+import { type Credentials, type Listener, MqttConnection } from './connection.ts';
 
 /**
  * Uses all its brokers at once. A repeated frame is harmless, so the loss of one costs no time, and two agents can
@@ -12,8 +10,8 @@ export class Brokers {
   readonly ready: Promise<void>;
   private readonly connections: readonly MqttConnection[];
 
-  constructor(urls: readonly string[], credentials: Credentials, log: Log) {
-    this.connections = urls.map((url) => new MqttConnection(url, credentials, log));
+  constructor(urls: readonly string[], credentialsAt: (url: string) => Credentials, log: Log) {
+    this.connections = urls.map((url) => new MqttConnection(url, () => credentialsAt(url), log));
     this.ready = Promise.race(this.connections.map(({ ready }) => ready));
   }
 
@@ -25,19 +23,13 @@ export class Brokers {
       .join('\n');
   }
 
-  subscribe(topic: string, listener: (payload: Uint8Array) => void): void {
-    for (const connection of this.connections) connection.subscribe(topic, listener);
+  /** A broker may refuse a subscription that is `optional`, and still be used. */
+  subscribe(filter: string, listener: Listener, optional = false): void {
+    for (const connection of this.connections) connection.subscribe(filter, listener, optional);
   }
 
   publish(topic: string, payload: Uint8Array): void {
     for (const connection of this.connections) connection.publish(topic, payload);
-  }
-
-  /** Carries the link between two agents, on one topic for each direction. */
-  carry(link: BufferedLink, topics: Topics, agent: string, peer: number, peerId: string): void {
-    const topic = topics.link(agent, peerId);
-    link.attach(peer, (frame) => this.publish(topic, frame));
-    this.subscribe(topics.link(peerId, agent), (frame) => link.deliver(frame));
   }
 
   async close(): Promise<void> {

@@ -4,6 +4,8 @@ import { unescape as decoded } from 'node:querystring';
 import mqtt from 'mqtt';
 import { within } from '../../drivers/deadline.ts';
 import type { Log } from '../../ports/log.ts';
+import { Backlog } from './backlog.ts';
+import { matches } from './topics.ts';
 
 /** The wait before a retry doubles from the first of these to the second, or to the third after a refusal. */
 const RETRY_MS = { first: 250, absent: 1000, refused: 8000 } as const;
@@ -13,6 +15,7 @@ const PARTING_MS = 300;
 const KEEPALIVE_SECONDS = 5;
 /** With this much unsent, the broker has stalled. More would only arrive late. */
 const MOST_UNSENT_BYTES = 64 * 1024;
+const MOST_TOPICS_REMEMBERED = 1000;
 
 export interface Credentials {
   readonly user?: string;
@@ -23,7 +26,7 @@ export interface Credentials {
   readonly certKey?: string;
 }
 
-type Listener = (payload: Uint8Array) => void;
+export type Listener = (payload: Uint8Array, topic: string) => void;
 
 /** The library would read a URL with a function that newer versions of Node warn of, in the middle of the JSON log. */
 function optionsOf({ protocol, hostname, port, pathname, search, username, password }: URL): mqtt.IClientOptions {
@@ -45,15 +48,18 @@ export class MqttConnection {
   /** Settles when it has first connected and subscribed. */
   readonly ready: Promise<void>;
   private readonly client: mqtt.MqttClient;
-  private readonly listeners = new Map<string, Listener[]>();
+  private readonly subscriptions: { filter: string; listener: Listener; optional: boolean }[] = [];
+  private readonly listenersOf = new Map<string, Listener[]>();
+  private readonly backlog = new Backlog(() => this.client.sendPing());
   private closed = false;
 
   constructor(
     url: string,
-    { user, password, ca, cert, certKey }: Credentials,
+    credentials: () => Credentials,
     private readonly log: Log,
   ) {
     const parsed = new URL(url);
+    const { user, password, ca, cert, certKey } = credentials();
     this.address = `${parsed.protocol}//${parsed.host}`;
     this.client = mqtt.connect({
       clientId: `wattmesh${randomBytes(7).toString('hex')}`,
@@ -80,26 +86,34 @@ export class MqttConnection {
       options.reconnectPeriod = Math.min(most, 2 * (options.reconnectPeriod ?? 0));
       this.report(error.message.trim() || String((error as NodeJS.ErrnoException).code));
     });
+    // A login that follows the fleet key is cut off once that key is retired, and must be back before a link times out.
+    this.client.prependListener('close', () => {
+      const { options } = this.client;
+      const latest = parsed.username ? options.password : credentials().password;
+      options.reconnectPeriod =
+        latest === options.password ? Math.max(RETRY_MS.first, options.reconnectPeriod ?? 0) : 1;
+      options.password = latest;
+    });
+    this.client.on('packetreceive', ({ cmd }) => cmd === 'pingresp' && this.backlog.answered());
     this.client.on('close', () => {
       if (this.trouble === undefined || this.trouble === UNANSWERED) this.report('the connection closed');
     });
     this.client.on('message', (topic, payload, { retain }) => {
       // A retained message is old news.
-      const listeners = this.listeners.get(topic) ?? this.listeners.get(topic.replace(/[^/]*$/, '+'));
-      if (!retain && listeners) for (const listener of listeners) listener(payload);
+      if (!retain) for (const listener of this.listenersFor(topic)) listener(payload, topic);
     });
   }
 
-  /** Only the last level of the topic may be the wildcard `+`. */
-  subscribe(topic: string, listener: Listener): void {
-    this.listeners.set(topic, [...(this.listeners.get(topic) ?? []), listener]);
-    if (this.client.connected) this.client.subscribe(topic, (error) => error && this.refused(error));
+  subscribe(filter: string, listener: Listener, optional = false): void {
+    this.subscriptions.push({ filter, listener, optional });
+    this.listenersOf.clear();
+    if (this.client.connected) this.client.subscribe(filter, (error) => error && !optional && this.refused(error));
   }
 
   /** Sends now or never. The payload is copied. */
   publish(topic: string, payload: Uint8Array): void {
     const { client } = this;
-    if (client.connected && client.stream.writableLength < MOST_UNSENT_BYTES)
+    if (client.connected && client.stream.writableLength < MOST_UNSENT_BYTES && this.backlog.admits())
       client.publish(topic, Buffer.from(payload));
   }
 
@@ -124,8 +138,22 @@ export class MqttConnection {
       this.log(`Connected to ${this.address}.`, 'info');
       resolve();
     };
-    if (this.listeners.size === 0) subscribed();
-    else this.client.subscribe([...this.listeners.keys()], subscribed);
+    const filters = (optional: boolean): string[] => [
+      ...new Set(this.subscriptions.flatMap((one) => (one.optional === optional ? one.filter : []))),
+    ];
+    this.backlog.reset();
+    if (filters(false).length === 0) subscribed();
+    else this.client.subscribe(filters(false), subscribed);
+    for (const filter of filters(true)) this.client.subscribe(filter, () => {});
+  }
+
+  private listenersFor(topic: string): readonly Listener[] {
+    const { listenersOf } = this;
+    const known = listenersOf.get(topic);
+    if (known) return known;
+    const listeners = this.subscriptions.flatMap(({ filter, listener }) => (matches(filter, topic) ? listener : []));
+    if (listenersOf.size < MOST_TOPICS_REMEMBERED) listenersOf.set(topic, listeners);
+    return listeners;
   }
 
   private refused(error: Error): void {

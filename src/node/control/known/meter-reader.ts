@@ -12,11 +12,14 @@ const DELAY_MARGIN_MS = 250;
 /** A meter whose delay is not stated may be this late. */
 const UNKNOWN_DELAY_MS = 3000;
 
-/** One meter, at the agent that reads it. It outlasts changes of view, and so remembers a fault. */
+/** One meter, at an agent that can read it. It outlasts changes of view, and so remembers a fault. */
 export class MeterReader {
   /** Whether its circuit must do without it: it gives no fresh reading, or has a fault. */
   stale = false;
   fault: number = Trust.unjudged;
+  /** Whether this agent asks it, and whether the group goes by that. A spare does neither. Its owner sets these. */
+  isAsked = true;
+  serves = false;
   /** How many absurd samples were ignored. */
   spikes = 0;
   /** The most that its circuit is built for, in kW. Its owner sets it. */
@@ -58,7 +61,11 @@ export class MeterReader {
     believed.ageMs += tickMs;
     this.habits.age();
     this.sampleAgeMs = ageMs;
-    this.silentMs = isSound ? ageMs : this.silentMs + tickMs;
+    // A spare's time to get a reading starts with its turn, and what it read long ago is no reading.
+    if (isSound) this.silentMs = ageMs;
+    else if (this.isAsked) this.silentMs += tickMs;
+    else if (!this.stale) this.silentMs = 0;
+    if (!isSound && !this.serves) believed.serial = 0;
     if (this.doubtedMs >= 0) this.doubtedMs += tickMs;
     if (hasArrived) this.sample = power;
     // A driver may poll one sample many times, and a meter that sends only changes sends no second one.

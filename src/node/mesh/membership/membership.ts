@@ -1,6 +1,8 @@
 import type { Channel } from '../wire/channel.ts';
+import type { Electorate } from './electorate.ts';
 import { Gossip } from './gossip.ts';
 import { Neighbour } from './neighbour.ts';
+import { Objection, Succession } from './succession.ts';
 import type { View, ViewBuilder } from './views.ts';
 
 const DOWN = 1;
@@ -17,7 +19,11 @@ export class Membership {
   readonly gossip: Gossip;
   readonly neighbours: readonly Neighbour[];
   readonly channels: readonly Channel[];
+  readonly succession: Succession;
   view: View;
+  /** This agent's objection at the last review, and whether any agent of the group had one. */
+  private objection: number = Objection.none;
+  private isBarred = false;
   private readonly variables: readonly number[];
   private seenRevision = 0;
   private quietTicks = 0;
@@ -26,6 +32,7 @@ export class Membership {
   constructor(
     private readonly viewBuilder: ViewBuilder,
     private readonly agent: number,
+    past: readonly Electorate[],
   ) {
     const { graph, agents } = viewBuilder.fleet;
     this.variables = agents[agent].variables;
@@ -37,16 +44,18 @@ export class Membership {
     this.channels = [...this.neighbours.map(({ channel }) => channel), ...this.gossip.channels];
     // Until told otherwise, it takes the fleet to be whole, so a cold start loses no time.
     this.view = viewBuilder.viewOf(agent, []);
+    this.succession = new Succession(viewBuilder, this.view, past);
   }
 
-  /** The key of the fact about a variable. Those of the links come before, and those of the meters after. */
+  /** The key of the fact about a variable. Those of the links come before, and those of objections and meters after. */
   keyOf(variable: number): number {
     return this.viewBuilder.fleet.agents.length ** 2 + variable;
   }
 
-  /** Runs once a tick, after frames were received. */
-  update(): void {
-    const { gossip, neighbours } = this;
+  /** Runs once a tick, after frames were received. `isLeased` says whether the view has a lease. */
+  update(isLeased: boolean): void {
+    const { gossip, neighbours, succession } = this;
+    succession.update(isLeased, this.isBarred);
     gossip.receive();
     for (let k = 0; k < neighbours.length; k++) {
       const neighbour = neighbours[k];
@@ -61,8 +70,9 @@ export class Membership {
       this.quietTicks = 0;
       this.waitingTicks ||= 1;
     }
-    if (this.waitingTicks > 0 && (++this.quietTicks > QUIET_TICKS || ++this.waitingTicks > MOST_WAITING_TICKS))
-      this.review();
+    const isDue =
+      this.waitingTicks > 0 && (++this.quietTicks > QUIET_TICKS || ++this.waitingTicks > MOST_WAITING_TICKS);
+    if (isDue || succession.objection !== this.objection) this.review();
   }
 
   shareSetpoints(setpoints: Float64Array): void {
@@ -85,22 +95,32 @@ export class Membership {
     }
   }
 
-  /** A circuit whose meter is stale cannot be dispatched. `fault` says why, and is 0 for a meter that is only silent. */
+  /** `fault` says why this agent cannot use a meter, and is 0 for one that is only silent. */
   reportMeter({ circuit, stale, fault }: { circuit: number; stale: boolean; fault: number }): void {
-    if (this.isMeterStale(circuit) !== stale || this.faultOfMeter(circuit) !== fault)
-      this.gossip.post(this.keyOfMeter(circuit), stale ? DOWN : 0, fault);
+    const key = this.keyOfMeter(circuit, this.agent);
+    const fact = this.gossip.facts.get(key);
+    if ((fact?.status === DOWN) !== stale || ((fact?.value ?? 0) | 0) !== fault)
+      this.gossip.post(key, stale ? DOWN : 0, fault);
   }
 
-  isMeterStale(circuit: number): boolean {
-    return this.gossip.statusOf(this.keyOfMeter(circuit)) === DOWN;
-  }
-
+  /** What a reader in the group has found wrong with a meter, or 0. It allocates. */
   faultOfMeter(circuit: number): number {
-    return (this.gossip.facts.get(this.keyOfMeter(circuit))?.value ?? 0) | 0;
+    const faults = this.view.members.map((agent) => this.gossip.facts.get(this.keyOfMeter(circuit, agent))?.value);
+    return faults.find(Boolean) ?? 0;
   }
 
-  private keyOfMeter(circuit: number): number {
-    return this.keyOf(this.viewBuilder.fleet.variables.length + circuit);
+  /** The first agent of the group that keeps it from dispatching, and why. It allocates. */
+  objector({ members }: View = this.view): { agent: number; objection: number } | undefined {
+    const agent = members.find((member) => this.gossip.statusOf(this.keyOfObjection(member)) !== Objection.none);
+    return agent === undefined ? undefined : { agent, objection: this.gossip.statusOf(this.keyOfObjection(agent)) };
+  }
+
+  private keyOfObjection(agent: number): number {
+    return this.keyOf(this.viewBuilder.fleet.variables.length + agent);
+  }
+
+  private keyOfMeter(circuit: number, reader: number): number {
+    return this.keyOfObjection((1 + circuit) * this.viewBuilder.fleet.agents.length + reader);
   }
 
   private announce({ peer, state }: Neighbour): void {
@@ -117,12 +137,34 @@ export class Membership {
     }
   }
 
+  /** Agents that may have dispatched under another revision need not be where they were last known to be. */
+  private forgetAbsent({ roles }: View): void {
+    for (const [variable, { agent }] of this.viewBuilder.fleet.variables.entries()) {
+      const key = this.keyOf(variable);
+      if (!roles.has(agent) && this.gossip.statusOf(key) !== Presence.present) this.gossip.post(key, Presence.present);
+    }
+  }
+
   private review(): void {
-    const failed = [...this.gossip.facts].flatMap(([key, { status }]) => (status === DOWN ? key : []));
-    const firstMeter = this.keyOfMeter(0);
-    const down = failed.filter((key) => key < this.keyOf(0));
-    const staleMeters = failed.flatMap((key) => (key >= firstMeter ? key - firstMeter : []));
-    const view = this.viewBuilder.viewOf(this.agent, down, staleMeters);
+    const { viewBuilder, gossip, succession, agent } = this;
+    const down = [...gossip.facts].flatMap(([key, { status }]) => (status === DOWN && key < this.keyOf(0) ? key : []));
+    const stale = (viewBuilder.fleet.site?.circuits ?? []).flatMap(({ meter }, circuit) =>
+      (meter?.readers ?? []).flatMap((reader) => {
+        const fact = gossip.facts.get(this.keyOfMeter(circuit, reader));
+        return fact?.status === DOWN ? { circuit, agent: reader, hasFault: fact.value !== 0 } : [];
+      }),
+    );
+    const unbarred = viewBuilder.viewOf(agent, down, stale);
+    succession.consider(unbarred);
+    this.objection = succession.objection;
+    const key = this.keyOfObjection(agent);
+    if (gossip.statusOf(key) !== this.objection) {
+      gossip.post(key, this.objection);
+      this.forgetAbsent(unbarred);
+    }
+    // A barred view has another id, so no lease can be had without the objector's consent.
+    this.isBarred = this.objector(unbarred) !== undefined;
+    const view = this.isBarred ? viewBuilder.viewOf(agent, down, stale, true) : unbarred;
     if (view.id !== this.view.id) this.view = view;
     this.waitingTicks = 0;
   }

@@ -1,5 +1,5 @@
 import type { Inputs } from '../../solver/solve-request.ts';
-import type { Parameters } from '../parameters.ts';
+import type { Parameters } from '../parameters/parameters.ts';
 import { DRIFT_MARGIN } from '../timing.ts';
 import { type Membership, Presence } from './membership.ts';
 import type { View, ViewBuilder } from './views.ts';

@@ -4,12 +4,13 @@ import { restrict } from '../../../model/fleet/restrict.ts';
 import { breadthFirstTree, type Graph, spanningTree } from '../../../model/graph.ts';
 import { InputError } from '../../../model/input-error.ts';
 import { LIMITS } from '../../../model/limits.ts';
+import type { StaleReader } from '../../../model/site/leases.ts';
 import { type SiteProblem, siteProblem } from '../../../model/site/problem.ts';
 import { type NewtonSetup, setUpNewton } from '../../solver/newton/setup.ts';
 import { type PenaltySetup, setUpPenalty } from '../../solver/penalty/setup.ts';
 import { layOut, type SweepLayout, type SweepSetup, withParameters } from '../../solver/sweep/layout.ts';
 import { type Timing, timingOf } from '../timing.ts';
-import { identityOf } from '../wire/identity.ts';
+import { identityOf, releasedRevisionsOf } from '../wire/identity.ts';
 
 /** One agent's work in a view. It holds no other agent's cost, and names peers by their index among the members. */
 export interface Role {
@@ -33,6 +34,8 @@ export interface View {
   /** The variables that it needs and cannot set. */
   readonly standIns: readonly number[];
   readonly site: SiteProblem | undefined;
+  /** The names of the variables, circuits and constraints that it may dispatch. */
+  readonly dispatches: ReadonlySet<string>;
 }
 
 const MOST_CACHED = 4;
@@ -43,6 +46,7 @@ const MOST_CACHED = 4;
  */
 export class ViewBuilder {
   readonly identity: Uint8Array;
+  readonly releasedRevisions: readonly number[];
   readonly timing: Timing;
   /** The height of the whole fleet's tree. */
   readonly height: number;
@@ -51,6 +55,7 @@ export class ViewBuilder {
   /** Throws an `InputError` if the whole fleet is too large for its links. */
   constructor(readonly fleet: FleetModel) {
     this.identity = identityOf(fleet);
+    this.releasedRevisions = releasedRevisionsOf(fleet);
     this.height = spanningTree(fleet.graph).height;
     this.timing = timingOf(fleet, this.height);
     this.viewOf(0, []);
@@ -60,9 +65,9 @@ export class ViewBuilder {
     return from * this.fleet.agents.length + to;
   }
 
-  /** A link is usable unless either of its directions is among `down`. `staleMeters` are indices of circuits. */
-  viewOf(agent: number, down: readonly number[], staleMeters: readonly number[] = []): View {
-    const key = [down, staleMeters].map((list) => list.toSorted((a, b) => a - b)).join(';');
+  /** A link is usable unless either of its directions is among `down`. A `barred` view dispatches nothing. */
+  viewOf(agent: number, down: readonly number[], stale: readonly StaleReader[] = [], barred = false): View {
+    const key = [down.toSorted((a, b) => a - b), stale.map((one) => Object.values(one)).sort(), barred].join(';');
     const views = this.cache.get(key) ?? [];
     this.cache.delete(key);
     this.cache.set(key, views);
@@ -80,24 +85,23 @@ export class ViewBuilder {
     const graph = members.map((member) => usable[member].map((peer) => memberIndexOf.get(peer) as number));
     let view: View;
     try {
-      view = this.build(members, graph, staleMeters, false);
+      view = this.build(members, graph, stale, barred);
     } catch (error) {
       // A detour can push more rows through a link than fit. Nobody can dispatch then.
       if (down.length === 0 || !(error instanceof InputError)) throw error;
-      view = this.build(members, graph, staleMeters, true);
+      view = this.build(members, graph, stale, true);
     }
     views.push(view);
     return view;
   }
 
-  private build(members: readonly number[], graph: Graph, staleMeters: readonly number[], excludeAll: boolean): View {
+  private build(members: readonly number[], graph: Graph, stale: readonly StaleReader[], barred: boolean): View {
     const tree = spanningTree(graph);
     const { site } = this.fleet;
-    const problem =
-      site && !excludeAll ? siteProblem(this.fleet, site, members, graph, tree.root, staleMeters) : undefined;
+    const problem = site && siteProblem(this.fleet, site, members, graph, tree.root, stale, barred);
     const { fleet, standIns, active } = problem
       ? { ...problem, active: problem.devices }
-      : restrict(this.fleet, members, graph, excludeAll);
+      : restrict(this.fleet, members, graph, barred);
     const dispatchable = new Set(active);
     const roleOf = (agent: number, memberIndex: number): Role => {
       const own = this.fleet.agents[agent].variables.map((v) => dispatchable.has(v));
@@ -117,7 +121,7 @@ export class ViewBuilder {
     // Under Newton, the loss of a link outside the tree changes nothing, but for where a mixed term is evaluated.
     const shape = newton ? [...tree.parent] : graph;
     const hash = createHash('sha256')
-      .update(JSON.stringify([members, excludeAll, newton, shape, hubs, problem?.circuits]))
+      .update(JSON.stringify([members, barred, newton, shape, hubs, problem?.circuits, problem?.duties]))
       .digest();
     return {
       // 30 bits are a small integer on every processor.
@@ -127,6 +131,11 @@ export class ViewBuilder {
       site: problem,
       whole: members.length === this.fleet.agents.length,
       standIns,
+      dispatches: new Set(
+        active.length === 0
+          ? []
+          : [...active.map((v) => this.fleet.variables[v]), ...fleet.constraints].map(({ name }) => name),
+      ),
     };
   }
 }

@@ -10,17 +10,18 @@ import { MAC_BYTES, Mac, viewOf } from '../wire/mac.ts';
 
 export const settingSchema = z.object({ name: z.string(), version: z.number().nonnegative(), value: z.number() });
 
-const request = z.object({
-  /** Reports repeat it, which proves them fresh. */
-  nonce: z.string().max(64),
-  /** Only agents with one of these boot numbers obey, so a recording is useless after a restart. */
+/** Only agents with one of these boot numbers obey, so a recording is useless after a restart. */
+const boots = z.array(z.number());
+/** Reports repeat it, which proves them fresh. */
+const addressed = z.object({ nonce: z.string().max(64) });
+
+// Strict, since obeying a later release's request in part could do the opposite of what was meant.
+const request = z.strictObject({
+  ...addressed.shape,
   set: z
-    .object({
-      boots: z.array(z.number()),
-      settings: z.array(settingSchema),
-      expiresInMs: z.number().positive().optional(),
-    })
+    .strictObject({ boots, settings: z.array(settingSchema.strict()), expiresInMs: z.number().positive().optional() })
     .optional(),
+  unset: z.strictObject({ boots, names: z.array(z.string()), version: z.number().positive() }).optional(),
 });
 
 const report = z.object({
@@ -45,7 +46,21 @@ const report = z.object({
   constraints: z.array(
     z.object({ name: z.string(), price: z.number(), excess: z.number(), binds: z.string().optional() }),
   ),
-  parameters: z.array(settingSchema.extend({ savedVersion: z.number(), expiresInMs: z.number() })),
+  parameters: z.array(
+    settingSchema.extend({
+      savedVersion: z.number(),
+      expiresInMs: z.number(),
+      /** Where the value comes from, and what this agent's own file says. */
+      source: z.string().optional(),
+      file: z.number().optional(),
+    }),
+  ),
+  /** The fleet's clock, from which an operator takes the version of a change. */
+  clock: z.number().optional(),
+  /** Why it has not obeyed this request. */
+  refusal: z.string().optional(),
+  /** The meters whose readings its group takes from it. */
+  reads: z.array(z.string()).optional(),
   /** How many agents it can reach, itself included, and whether they are a majority of each of its constraints. */
   group: z.number(),
   majority: z.boolean(),
@@ -58,11 +73,18 @@ const report = z.object({
 });
 
 export type Setting = z.output<typeof settingSchema>;
-export type Request = z.output<typeof request>;
+/** One that is authentic but not understood has only its nonce, and what is `unreadable` in it. */
+export type Request = z.output<typeof request> & { readonly unreadable?: string };
 export type AgentReport = z.output<typeof report>;
 
 const REQUEST = 3;
 const REPORT = 4;
+/** A CBOR array of five. A tick frame has six. */
+const MESSAGE_HEAD = 0x85;
+
+export function isMessage(bytes: Uint8Array): boolean {
+  return bytes[0] === MESSAGE_HEAD;
+}
 
 export function codecFor(fleet: FleetModel, keys: readonly Uint8Array[]): MessageCodec {
   return new MessageCodec(identityOf(fleet), new Mac(...keys));
@@ -90,7 +112,12 @@ export class MessageCodec {
 
   /** Undefined for anything but an authentic request to this fleet. */
   decodeRequest(bytes: Uint8Array): Request | undefined {
-    return request.safeParse(this.decode(REQUEST, bytes)).data;
+    const body = this.decode(REQUEST, bytes);
+    const { data, error } = request.safeParse(body);
+    if (data) return data;
+    const [{ path, message }] = error.issues;
+    const known = addressed.safeParse(body).data;
+    return known && { ...known, unreadable: [path.join('.'), message].filter(Boolean).join(': ').slice(0, 200) };
   }
 
   decodeReport(bytes: Uint8Array): AgentReport | undefined {

@@ -1,7 +1,7 @@
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { NONE } from '../../../model/site/circuit-settings.ts';
 import type { AgentReport } from './codec.ts';
-import { describeMiss, describeSpikes, describeTwins } from './wording.ts';
+import { describeDifferingFiles, describeMiss, describeSource, describeSpikes, describeTwins } from './wording.ts';
 
 /** By agent. */
 export type Reports = ReadonlyMap<string, AgentReport>;
@@ -19,12 +19,17 @@ interface AgentStatus {
   readonly overruns?: number;
   readonly lateness?: AgentReport['lateness'];
   readonly dryRun?: boolean;
+  readonly reads?: readonly string[];
 }
 
 export interface FleetStatus {
   readonly agents: Record<string, AgentStatus>;
   /** The newest value that any agent holds. */
   readonly parameters: Record<string, number>;
+  /** Where each of those comes from: `file`, `set`, `override` or `topic`. Release 0.1.0 does not say. */
+  readonly sources: Record<string, string>;
+  /** For each parameter on which the boards' files differ, each agent's value; null where it has none. */
+  readonly differingFiles: Record<string, Record<string, number | null>>;
   /** What a site's drivers last read, named like the columns of a trace. */
   readonly readings: Record<string, number>;
   /** The cause for each device, meter or setting that has a fault. */
@@ -48,9 +53,11 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
   const constraints = all.flatMap((report) => report.constraints);
   const inequalities = new Set(fleet.constraints.flatMap(({ name, relation }) => (relation === '==' ? [] : name)));
   const dearest = constraints.reduce((most, { price }) => Math.max(most, Math.abs(price)), 1);
+  // Of values that are equally new, the one that counts is that of the root of a group that dispatches.
+  const rankOf = ({ state, parent }: AgentReport): number => (state === 'dispatching' ? 2 : 0) + (parent ? 0 : 1);
   const oldestFirst = all
-    .flatMap(({ parameters }) => parameters)
-    .sort((a, b) => a.version - b.version || a.value - b.value);
+    .flatMap((report) => report.parameters.map((parameter) => ({ ...parameter, rank: rankOf(report) })))
+    .sort((a, b) => a.version - b.version || a.rank - b.rank || a.value - b.value);
   const newest = [...new Map(oldestFirst.map((parameter) => [parameter.name, parameter])).values()];
   const agentOf = (report: AgentReport | undefined): AgentStatus => {
     if (!report) return { state: 'offline', x: {} };
@@ -68,11 +75,14 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
       overruns,
       lateness,
       ...(dryRun && { dryRun }),
+      ...(report.reads?.length && { reads: report.reads }),
     };
   };
   return {
     agents: Object.fromEntries(fleet.agents.map(({ id }) => [id, agentOf(reports.get(id))])),
     parameters: Object.fromEntries(newest.flatMap(({ name, value }) => (value === NONE ? [] : [[name, value]]))),
+    sources: Object.fromEntries(newest.flatMap(({ name, source }) => (source ? [[name, source]] : []))),
+    differingFiles: differingFilesOf(all),
     readings: Object.fromEntries(all.flatMap(({ readings }) => readings)),
     faults: Object.fromEntries(all.flatMap(({ faults }) => faults)),
     spikes: Object.fromEntries(all.flatMap(({ spikes = [] }) => spikes)),
@@ -90,8 +100,37 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
   };
 }
 
+function differingFilesOf(reports: readonly AgentReport[]): FleetStatus['differingFiles'] {
+  const files = new Map<string, [string, number | null][]>();
+  for (const { agent, parameters } of reports) {
+    for (const { name, file } of parameters) {
+      const known = files.get(name) ?? [];
+      if (file !== undefined) known.push([agent, file === NONE ? null : file]);
+      files.set(name, known);
+    }
+  }
+  const differing = [...files].filter(([, values]) => values.some(([, value]) => value !== values[0][1]));
+  return Object.fromEntries(differing.map(([name, values]) => [name, Object.fromEntries(values)]));
+}
+
+/** Each value in force and in words where it comes from. What the file leaves out and nobody has set is left out. */
+export function settingsOf(
+  fleet: FleetModel,
+  { parameters, sources, expiries }: FleetStatus,
+): { name: string; value: number | undefined; origin: string; isChanged: boolean }[] {
+  const at = <Value>(values: Record<string, Value>, name: string): Value | undefined =>
+    Object.hasOwn(values, name) ? values[name] : undefined;
+  return fleet.parameters.flatMap(({ name }) => {
+    const [value, source, seconds] = [at(parameters, name), at(sources, name), at(expiries, name)] as const;
+    const isChanged = (source ?? 'file') !== 'file' || seconds !== undefined;
+    if (value === undefined && !isChanged) return [];
+    return { name, value, origin: describeSource(source, seconds), isChanged };
+  });
+}
+
 /** What is wrong, beyond the agents' states. */
-export function troublesOf({ agents, shortfalls, faults, spikes, twins }: FleetStatus): string[] {
+export function troublesOf(fleet: FleetModel, status: FleetStatus): string[] {
+  const { agents, shortfalls, faults, spikes, twins, differingFiles } = status;
   const dry = Object.keys(agents).filter((id) => agents[id].dryRun);
   return [
     ...Object.entries(shortfalls).map(([name, amount]) => describeMiss(name, amount)),
@@ -99,5 +138,6 @@ export function troublesOf({ agents, shortfalls, faults, spikes, twins }: FleetS
     ...Object.entries(spikes).map(([name, count]) => `${name}: ${describeSpikes(count)}`),
     ...(dry.length > 0 ? [`A dry run, which writes no setpoint: ${dry.join(', ')}.`] : []),
     ...twins.map(describeTwins),
+    ...Object.entries(differingFiles).map(([name, values]) => describeDifferingFiles(fleet, name, values)),
   ];
 }

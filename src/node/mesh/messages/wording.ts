@@ -1,5 +1,8 @@
 // The sentences that an agent's log and an operator's status share.
+import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { formatNumber } from '../../../model/format.ts';
+import { NONE } from '../../../model/site/circuit-settings.ts';
+import { describeValue, isLimit } from '../../../model/site/settings.ts';
 import { Trust } from '../../control/protocol.ts';
 import type { StopReason } from '../../solver/solver.ts';
 
@@ -29,6 +32,28 @@ export function describeMiss(constraint: string, amount: number): string {
 
 export function describeTwins(agent: string): string {
   return `Two processes have run as "${agent}" at once. Stop one; until then its links may be quarantined.`;
+}
+
+export function describeDifferingFiles(fleet: FleetModel, name: string, files: Record<string, number | null>): string {
+  const index = fleet.parameters.findIndex((parameter) => parameter.name === name);
+  const holders = (value: number | null): string[] => Object.keys(files).filter((agent) => files[agent] === value);
+  const each = [...new Set(Object.values(files))].map(
+    (value) => `${describeValue(fleet, index, value ?? NONE)} on ${holders(value).join(', ')}`,
+  );
+  const counts = isLimit(fleet, index) ? 'The strictest counts' : "The root's counts";
+  return `The boards' files differ in ${name}: ${each.join('; ')}. ${counts}.`;
+}
+
+/** Where a value in force comes from, and for how long. */
+export function describeSource(source: string | undefined, seconds: number | undefined): string {
+  const from = new Map([
+    ['file', 'from the file'],
+    ['set', 'set by an operator'],
+    ['override', 'overridden by an operator'],
+    ['topic', 'from its topic'],
+  ]).get(source ?? '');
+  const lasts = seconds && (seconds > 1e9 ? ' until further notice' : ` for another ${Math.ceil(seconds)} s`);
+  return `${lasts || ''}${from ? `, ${from}` : ''}`;
 }
 
 export function describeMeterFault(fault: number): string {

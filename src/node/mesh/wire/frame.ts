@@ -1,5 +1,5 @@
 import { Encoder } from 'cbor-x';
-import { IDENTITY_BYTES, NAME_BYTES } from './identity.ts';
+import { IDENTITY_BYTES, NAME_BYTES, revisionOf } from './identity.ts';
 import { MAC_BYTES, type Mac } from './mac.ts';
 
 // A tick frame is the CBOR array [version, kind, address, stamps, payload, mac]; see docs/protocol.md.
@@ -9,6 +9,12 @@ export const WIRE_VERSION = 1;
 export const Kind = { greeting: 0, ack: 1, state: 2 } as const;
 export const Stamp = { boot: 0, sequence: 1, echoBoot: 2, echoSequence: 3 } as const;
 export const STAMPS = 4;
+/**
+ * What the sender's group is doing, for agents of other revisions: it may not dispatch, it is about to, or it does.
+ * It is in the top two bits of the view, which release 0.1.0 ignores and leaves at 0.
+ */
+export const Standing = { unknown: 0, idle: 1, claiming: 2, leased: 3 } as const;
+const STANDING_SHIFT = 6;
 
 export const DROP_REASONS = [
   'malformed',
@@ -69,11 +75,12 @@ export class FrameTemplate {
     this.payloadAt = this.bytes.length - TRAILER_BYTES - 8 * doubles;
   }
 
-  address(kind: number, to: number, channel: number, view: number): void {
+  address(kind: number, to: number, channel: number, view: number, standing: number): void {
     this.bytes[KIND_AT] = kind;
     this.data.setUint16(TO_AT, to);
     this.bytes[CHANNEL_AT] = channel;
     this.data.setInt32(VIEW_AT, view);
+    this.bytes[VIEW_AT] |= standing << STANDING_SHIFT;
   }
 
   write(stamps: Float64Array, payload: Float64Array, mac: Mac): void {
@@ -102,6 +109,9 @@ export class FrameReader {
   to = 0;
   channel = 0;
   view = 0;
+  /** These two are read only from a frame of another revision. */
+  revision = 0;
+  standing = 0;
   private length = 0;
   private readonly data: DataView;
 
@@ -122,8 +132,12 @@ export class FrameReader {
     if (bytes[VERSION_AT] !== WIRE_VERSION) return Drop.version;
     for (let i = 0; i < NAME_BYTES; i++) if (bytes[IDENTITY_AT + i] !== this.identity[i]) return Drop.fleet;
     if (!this.mac.verify(data, length)) return Drop.mac;
-    for (let i = NAME_BYTES; i < IDENTITY_BYTES; i++)
-      if (bytes[IDENTITY_AT + i] !== this.identity[i]) return Drop.revision;
+    for (let i = NAME_BYTES; i < IDENTITY_BYTES; i++) {
+      if (bytes[IDENTITY_AT + i] === this.identity[i]) continue;
+      this.revision = revisionOf(bytes, IDENTITY_AT);
+      this.standing = bytes[VIEW_AT] >> STANDING_SHIFT;
+      return Drop.revision;
+    }
     this.length = length;
     this.kind = bytes[KIND_AT];
     this.from = data.getUint16(FROM_AT);

@@ -1,18 +1,42 @@
 import { createHash } from 'node:crypto';
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
+import { DeviceInput, RowInput } from '../../../model/site/problem.ts';
+import * as census from '../../control/protocol.ts';
+import * as newton from '../../solver/newton/protocol.ts';
+import * as penalty from '../../solver/penalty/protocol.ts';
+import * as parameters from '../parameters/entries.ts';
 
 export const NAME_BYTES = 4;
 export const IDENTITY_BYTES = 8;
-/** Of the layout of a site's census and problem. Agents that differ in it must not form one group. */
-const SITE_CONTROL_VERSION = 2;
+/** Raise it when a field keeps its name and place but changes its meaning, or when views or gossip do. */
+const PROTOCOL_VERSION = 3;
 
 /**
  * What a frame carries to name its fleet: a hash of the name, then one of everything that agents must agree on.
  * Costs, the broker and the parameters' values are left out, so a board may change those alone.
  */
 export function identityOf(fleet: FleetModel): Uint8Array {
+  const modules = [parameters, newton, penalty, ...(fleet.site ? [census, { DeviceInput, RowInput }] : [])];
+  // Bundlers list a module's exports in different orders.
+  const layouts = modules.map((module) => Object.entries(module).sort(([a], [b]) => (a < b ? -1 : 1)));
+  return hashed(fleet, [...shapeOf(fleet), PROTOCOL_VERSION, layouts]);
+}
+
+/** The second half of an identity, cut to a small integer. It starts at `at`. */
+export function revisionOf(bytes: Uint8Array, at = 0): number {
+  const first = at + NAME_BYTES;
+  return ((bytes[first] & 0x3f) << 24) | (bytes[first + 1] << 16) | (bytes[first + 2] << 8) | bytes[first + 3];
+}
+
+/** The revisions that release 0.1.0 gives this file, live and in a dry run. */
+export function releasedRevisionsOf(fleet: FleetModel): number[] {
+  return [false, true].map((dryRun) => revisionOf(hashed(fleet, shapeOf({ ...fleet, dryRun }))));
+}
+
+/** As in release 0.1.0, for every file that it reads. */
+function shapeOf(fleet: FleetModel): unknown[] {
   const { method = 'newton', ...settings } = fleet.solver;
-  const shape = [
+  return [
     fleet.tickMs,
     [fleet.timing.timeout, fleet.timing.lease, fleet.timing.hold],
     fleet.agents.map(({ id }) => id),
@@ -20,13 +44,15 @@ export function identityOf(fleet: FleetModel): Uint8Array {
     fleet.parameters.map(({ name }) => name),
     fleet.constraints.map(({ name, relation, terms }) => [name, relation, terms]),
     fleet.graph,
-    fleet.site?.circuits.map(({ path, meter }) => [path, meter?.agent]),
+    fleet.site?.circuits.map(({ path, meter }) => [path, ...(meter?.readers ?? [undefined])]),
     fleet.site?.devices.map(({ kind, circuit, reversionMs }) => [kind, circuit, reversionMs]),
     method === 'newton' ? [] : [method, Object.entries(settings).sort()],
     fleet.dryRun === true,
-    ...(fleet.site ? [SITE_CONTROL_VERSION] : []),
   ];
+}
+
+function hashed({ name }: FleetModel, shape: unknown): Uint8Array {
   const hash = (value: unknown, bytes: number): Uint8Array =>
     createHash('sha256').update(JSON.stringify(value)).digest().subarray(0, bytes);
-  return Uint8Array.from([...hash(fleet.name, NAME_BYTES), ...hash(shape, IDENTITY_BYTES - NAME_BYTES)]);
+  return Uint8Array.from([...hash(name, NAME_BYTES), ...hash(shape, IDENTITY_BYTES - NAME_BYTES)]);
 }

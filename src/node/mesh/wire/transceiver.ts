@@ -1,6 +1,6 @@
 import type { Link } from '../../../hal/ports/link.ts';
 import { type Channel, NOTHING_DUE } from './channel.ts';
-import { ACCEPTED, DROP_REASONS, Drop, FrameReader, FrameTemplate, Kind, STAMPS, Stamp } from './frame.ts';
+import { ACCEPTED, DROP_REASONS, Drop, FrameReader, FrameTemplate, Kind, STAMPS, Stamp, Standing } from './frame.ts';
 import type { Mac } from './mac.ts';
 
 export const ChannelId = {
@@ -22,6 +22,8 @@ export interface Endpoint {
   /** A positive whole number, drawn afresh at each start. */
   readonly boot: number;
   readonly mac: Mac;
+  /** Takes the frames of other revisions of the fleet, and says what to tell those. */
+  readonly strangers?: { readonly standing: number; hear(frame: FrameReader): void };
 }
 
 /** The channels of one view. They name their peers by member index, and talk only to agents with the same view. */
@@ -127,6 +129,7 @@ export class Transceiver {
   private deliver(length: number): number {
     const { reader } = this;
     const reason = reader.open(length);
+    if (reason === Drop.revision) this.endpoint.strangers?.hear(reader);
     if (reason !== ACCEPTED) return reason;
     const route = this.routeOf.get(routeKey(reader.from, reader.channel));
     if (reader.to !== this.endpoint.agent) return Drop.stray;
@@ -140,7 +143,7 @@ export class Transceiver {
   }
 
   private transmit(frame: FrameTemplate, kind: number, { channel, peer, view, stamps }: Route): void {
-    frame.address(kind, peer, channel.id, view);
+    frame.address(kind, peer, channel.id, view, this.endpoint.strangers?.standing ?? Standing.idle);
     frame.write(stamps, channel.outgoing, this.endpoint.mac);
     this.link.send(peer, frame.bytes, 2 * channel.id + (kind === Kind.greeting ? 1 : 0));
   }

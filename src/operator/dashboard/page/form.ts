@@ -1,6 +1,37 @@
 import type { Layout } from '../api.ts';
 import { act, request } from './client.ts';
-import { add, byId } from './dom.ts';
+import { add, byId, formatted, setText } from './dom.ts';
+import type { Show } from './panel.ts';
+
+interface Receipt {
+  readonly warnings: readonly string[];
+}
+
+/** Each value in force and where it comes from, with a way back to the file's. */
+export function settingsTable({ parameters }: Layout): Show {
+  const rows = parameters.map(({ name, unit }) => {
+    const row = add(byId('in-force'), 'tr');
+    add(row, 'td', name);
+    const text = add(row, 'td');
+    const button = add(add(row, 'td'), 'button', 'Unset');
+    button.ariaLabel = `Unset ${name}`;
+    button.addEventListener('click', () =>
+      act(button, async () => {
+        const { warnings } = await request<Receipt>('api/unset', { name });
+        return [`Unset ${name}.`, ...warnings].join(' ');
+      }),
+    );
+    return { name, unit, row, text, button };
+  });
+  return ({ settings }) => {
+    for (const { name, unit, row, text, button } of rows) {
+      const setting = settings.find((one) => one.name === name);
+      row.hidden = !setting;
+      button.hidden = !setting?.isChanged;
+      setText(text, (formatted(setting?.value, unit) || 'none') + (setting?.origin ?? ''));
+    }
+  };
+}
 
 export function settingsForm({ parameters }: Layout): void {
   const [select, value] = [byId<HTMLSelectElement>('parameter'), byId<HTMLInputElement>('value')];
@@ -23,8 +54,9 @@ export function settingsForm({ parameters }: Layout): void {
     const { name, unit } = parameters[select.selectedIndex];
     const written = /\d\s*$/.test(value.value) ? `${value.value.trim()} ${unit}`.trim() : value.value;
     act(byId('set').querySelector('button') as HTMLButtonElement, async () => {
-      await request('api/set', { name, value: written, for: byId<HTMLInputElement>('for').value });
-      return `Set ${name} to ${written}.`;
+      const change = { name, value: written, for: byId<HTMLInputElement>('for').value };
+      const { warnings } = await request<Receipt>('api/set', change);
+      return [`Set ${name} to ${written}.`, ...warnings].join(' ');
     });
   });
 }

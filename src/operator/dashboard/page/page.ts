@@ -2,7 +2,7 @@ import type { Layout, Update } from '../api.ts';
 import { agentGraph, agentTable } from './agents.ts';
 import { request } from './client.ts';
 import { add, byId, setText } from './dom.ts';
-import { settingsForm } from './form.ts';
+import { settingsForm, settingsTable } from './form.ts';
 import type { Panel } from './panel.ts';
 import { circuitCharts, constraintList, variableTable } from './power.ts';
 
@@ -16,6 +16,7 @@ settingsForm(layout);
 const panels: Panel[] = [
   layout.circuits.length > 0 ? circuitCharts : constraintList,
   variableTable,
+  settingsTable,
   agentGraph,
   agentTable,
 ];

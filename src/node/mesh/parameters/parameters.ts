@@ -1,0 +1,209 @@
+import type { FleetModel } from '../../../model/fleet/fleet.ts';
+import { NONE } from '../../../model/site/circuit-settings.ts';
+import { isLimit, settingOf } from '../../../model/site/settings.ts';
+import { Channel } from '../wire/channel.ts';
+import { ChannelId } from '../wire/transceiver.ts';
+import { ENDED, FileEntry, OverrideEntry, type SavedSet, SetEntry, SOURCES, Source, TopicEntry } from './entries.ts';
+import { Parameter, type ParameterKind } from './parameter.ts';
+
+/** The table starts with the fleet's clock. */
+const CLOCK = 0;
+
+export interface ParameterState {
+  readonly value: number;
+  readonly source: (typeof SOURCES)[number];
+  /** The newest of any source, and that of the operator's last override. */
+  readonly version: number;
+  readonly overrideVersion: number;
+  /** Until the value in force expires: 0 if it is lasting, and infinite for a limit that a topic has lowered. */
+  readonly ticksLeft: number;
+}
+
+/**
+ * An agent's copy of the fleet's parameters. Neighbours tell each other all that they hold, and for each source the
+ * higher version wins. Versions come from the fleet's own clock, which counts ticks and is never behind a neighbour's
+ * or a version. So both sides of a partition order their changes alike, whatever an operator's clock says.
+ */
+export class Parameters {
+  /** The values in force. */
+  readonly values: Float64Array;
+  readonly channels: readonly Channel[];
+  /** Changes whenever anything but a time does. */
+  revision = 0;
+  private sharedRevision = -1;
+  private isCounting = false;
+  private readonly all: readonly Parameter[];
+  private readonly tickMs: number = -0;
+  private readonly table: Float64Array;
+  /** A table that says nothing, but for the moment of an offer. */
+  private readonly offered: Float64Array;
+
+  constructor(fleet: FleetModel, agent: number) {
+    const kinds = fleet.parameters.map((_, index): ParameterKind => {
+      if (isLimit(fleet, index)) return 'limit';
+      return settingOf(fleet, index) ? 'setting' : 'plain';
+    });
+    const starts = [CLOCK + 1];
+    for (const [index, kind] of kinds.entries()) starts.push(starts[index] + Parameter.lengthOf(kind));
+    const length = starts[kinds.length];
+    this.tickMs = fleet.tickMs;
+    this.table = new Float64Array(length);
+    this.all = fleet.parameters.map(({ value }, k) => new Parameter(this.table, starts[k], kinds[k], value, agent));
+    this.offered = this.table.slice();
+    this.values = Float64Array.from(this.all, ({ value }) => value);
+    this.channels =
+      kinds.length === 0
+        ? []
+        : fleet.graph[agent].map((peer) => new Channel(peer, ChannelId.parameters, length, length));
+  }
+
+  /** In ms. It can only be put forward. */
+  get clock(): number {
+    return this.table[CLOCK];
+  }
+
+  set clock(ms: number) {
+    this.table[CLOCK] = Math.max(this.table[CLOCK], ms);
+  }
+
+  /** Takes a value from an operator, between ticks. With `ticks` it expires after so many. */
+  offer(index: number, version: number, value: number, ticks = 0): void {
+    if (ticks > 0) this.offerEntry(index, this.all[index].overrideAt, [version, value, ticks]);
+    else this.offerLasting(index, { version, value });
+  }
+
+  /** The same for a value that does not expire. It allocates nothing, so a simulation may call it in every tick. */
+  offerLasting(index: number, change: { readonly version: number; readonly value: number }): void {
+    const { table, offered } = this;
+    const { setAt, fileAt } = this.all[index];
+    if (change.version <= table[setAt]) return;
+    offered[setAt + SetEntry.version] = change.version;
+    offered[setAt + SetEntry.value] = change.value;
+    offered[setAt + SetEntry.replaced] = fileAt < 0 ? 0 : table[fileAt + FileEntry.value];
+    this.dropSilentTopic(index);
+    this.takeOffer(index);
+  }
+
+  /** Ends the operator's lasting value and override. */
+  unset(index: number, version: number): void {
+    const { setAt, ownFile } = this.all[index];
+    if (version <= this.table[setAt]) return;
+    this.dropSilentTopic(index);
+    this.offerEntry(index, setAt, [version, ownFile, ENDED]);
+  }
+
+  /** Takes a topic's message, which is fresh for so many ticks. */
+  offerFromTopic(index: number, value: number, ticks: number, mayRaise: boolean): void {
+    const version = Math.max(Math.ceil(this.clock), this.stateOf(index).version + 1);
+    this.offerEntry(index, this.all[index].topicAt, [version, value, ticks, Number(mayRaise)]);
+  }
+
+  /** The lasting `set`, for the state file. One that has ended has the file's value, for a release that knows no end. */
+  saved(index: number): Required<SavedSet> {
+    const { setAt, ownFile } = this.all[index];
+    const [version, value, replaced] = this.table.subarray(setAt);
+    return { version, value: replaced === ENDED ? ownFile : value, file: ownFile, replaced };
+  }
+
+  /**
+   * Takes a saved `set` back, unless the file's value has changed since. Where that is not known, a limit stands only
+   * if it is the stricter. Returns whether it has ended just now.
+   */
+  restore(index: number, { version, value, file, replaced }: SavedSet): boolean {
+    const { setAt, fileAt, ownFile } = this.all[index];
+    const ends = file === undefined ? fileAt >= 0 && value > ownFile : file !== ownFile;
+    this.offerEntry(index, setAt, [version, value, ends ? ENDED : (replaced ?? (fileAt < 0 ? 0 : ownFile))]);
+    return ends && replaced !== ENDED;
+  }
+
+  /** Takes all that the agent's previous run held, overrides included. */
+  takeOver(previous: Parameters): void {
+    this.mergeAll(previous.table);
+  }
+
+  /** It allocates. */
+  stateOf(index: number): ParameterState {
+    const { table } = this;
+    const { value, source, setAt, overrideAt, topicAt, fileAt, ownFile } = this.all[index];
+    const timedAt = source === Source.override ? overrideAt : source === Source.topic ? topicAt : undefined;
+    const stays = source === Source.topic && fileAt >= 0 && (value < ownFile || !table[topicAt + TopicEntry.mayRaise]);
+    const ticksLeft = timedAt === undefined ? 0 : table[timedAt + OverrideEntry.ticksLeft];
+    return {
+      value,
+      source: SOURCES[source],
+      version: Math.max(table[setAt], table[overrideAt], table[topicAt] ?? 0),
+      overrideVersion: table[overrideAt],
+      ticksLeft: stays ? Number.POSITIVE_INFINITY : ticksLeft,
+    };
+  }
+
+  /** Counts the time, takes in what the neighbours hold, and passes on any news. */
+  exchange(periods: number): void {
+    const { channels, table } = this;
+    table[CLOCK] += periods * this.tickMs;
+    for (let i = 0; i < channels.length; i++) {
+      if (channels[i].fresh) this.mergeAll(channels[i].incoming);
+      channels[i].fresh = false;
+    }
+    const counted = this.isCounting;
+    if (counted) this.countDown(periods);
+    const changed = this.sharedRevision !== this.revision;
+    this.sharedRevision = this.revision;
+    for (let i = 0; i < channels.length; i++) {
+      // A neighbour that restarts is sent this again, so the times must be current.
+      if (counted || changed) channels[i].outgoing.set(table);
+      channels[i].outgoing[CLOCK] = table[CLOCK];
+      if (changed) channels[i].publish();
+    }
+  }
+
+  private countDown(periods: number): void {
+    const { all, table } = this;
+    this.isCounting = false;
+    for (let k = 0; k < 2 * all.length; k++) {
+      const entryAt = k & 1 ? all[k >> 1].topicAt : all[k >> 1].overrideAt;
+      const at = entryAt + OverrideEntry.ticksLeft;
+      if (entryAt < 0 || table[at] === 0) continue;
+      table[at] = Math.max(0, table[at] - periods);
+      if (table[at] > 0) this.isCounting = true;
+      else this.settle(k >> 1);
+    }
+  }
+
+  /** A lasting change is the operator's way out of a limit from a topic that has fallen silent. */
+  private dropSilentTopic(index: number): void {
+    const { table, offered } = this;
+    const { topicAt, fileAt } = this.all[index];
+    if (fileAt < 0 || table[topicAt] === 0 || table[topicAt + TopicEntry.ticksLeft] > 0) return;
+    offered[topicAt + TopicEntry.version] = table[topicAt] + 1;
+    offered[topicAt + TopicEntry.value] = NONE;
+  }
+
+  private offerEntry(index: number, at: number, entry: readonly number[]): void {
+    this.offered.set(entry, at);
+    this.takeOffer(index);
+  }
+
+  private takeOffer(index: number): void {
+    const parameter = this.all[index];
+    if (parameter.merge(this.offered)) this.settle(index);
+    const end =
+      parameter.topicAt < 0 ? parameter.overrideAt + OverrideEntry.length : parameter.topicAt + TopicEntry.length;
+    for (let k = parameter.setAt; k < end; k++) this.offered[k] = 0;
+  }
+
+  private mergeAll(other: Float64Array): void {
+    this.table[CLOCK] = Math.max(this.table[CLOCK], other[CLOCK]);
+    for (let index = 0; index < this.all.length; index++) if (this.all[index].merge(other)) this.settle(index);
+  }
+
+  private settle(index: number): void {
+    const { table } = this;
+    const parameter = this.all[index];
+    parameter.resolve();
+    table[CLOCK] = Math.max(table[CLOCK], table[parameter.setAt], table[parameter.overrideAt]);
+    this.values[index] = parameter.value;
+    this.isCounting = true;
+    this.revision = (this.revision + 1) & 0xfffffff;
+  }
+}
