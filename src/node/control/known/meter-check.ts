@@ -44,6 +44,7 @@ export class MeterCheck {
   private suspicion: number = Trust.unjudged;
   /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
   private isRetrial = false;
+  private hasFailedTest = false;
   /** Whether the meter is more likely reversed than not. */
   private isLikely = false;
   /** Until it has matched a move or had a test, a runaway is enough for one. */
@@ -147,7 +148,7 @@ export class MeterCheck {
     if (this.suspicion === Trust.reversed) {
       // A cloud during the move spoils it.
       const isBlurred = reference.high - reference.low > sample.visibleMove;
-      if (mirrors && this.phase === Phase.moving) this.trust = Trust.reversed;
+      if (mirrors && this.phase === Phase.moving) this.convict();
       else if (!mayMirror && (mayMatch || !this.isRetrial)) this.acquit();
       else if (!mayMirror || (this.phase === Phase.moving && isBlurred)) this.hold();
       return;
@@ -163,6 +164,19 @@ export class MeterCheck {
     // Small moves add up against one reference, as long as the reading mirrors them.
     const hasMoved = least > 0 || most < 0;
     if (isClear || isOld || !mayMirror || (isNearer && !(hasMoved && shown * moved < 0))) reference.copy(sample);
+  }
+
+  /** A step of load can fall into a test. So a verdict that needs a generator which nobody knows takes two tests. */
+  private convict(): void {
+    if (this.hasFailedTest || !this.needsGenerator()) this.trust = Trust.reversed;
+    else this.suspect(Trust.reversed, this.estimate.looseSample);
+    this.hasFailedTest = true;
+  }
+
+  /** Whether the reading leaves an uncontrolled load of zero or more, and its opposite would leave less. */
+  private needsGenerator(): boolean {
+    const { power, low, high, visibleMove } = this.estimate.looseSample;
+    return power >= Math.max(high, -low) + visibleMove;
   }
 
   private isCalm(): boolean {
@@ -215,14 +229,13 @@ export class MeterCheck {
 
   private giveUp(): void {
     // Without a test, a reading is still believable if its opposite would need a generator that nobody knows.
-    const { power, low, high, visibleMove } = this.estimate.looseSample;
-    if (this.isRetrial && power < Math.max(high, -low) + visibleMove) this.trust = Trust.reversed;
+    if (this.isRetrial && !this.needsGenerator()) this.trust = Trust.reversed;
     else this.acquit();
   }
 
   private acquit(): void {
     if (this.isRetrial) this.trust = Trust.sound;
-    this.isRetrial = false;
+    this.isRetrial = this.hasFailedTest = false;
     this.suspicion = Trust.unjudged;
     this.phase = Phase.watching;
     this.reference.copy(this.estimate.looseSample);

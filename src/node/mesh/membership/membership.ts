@@ -10,6 +10,9 @@ const DOWN = 1;
 /** What is known of a variable. `held` comes with its last setpoint; `released` means that it is at its fallback. */
 export const Presence = { present: 0, held: 1, released: 2 } as const;
 
+/** An agent that restarts forgets what its devices did, and a site's root would take that for their move. */
+const TOLERATED_RESTARTS = { onSite: 0, otherwise: 2 } as const;
+
 /** News comes in bursts. The view is worked out after this many quiet ticks, or this many in all. */
 const QUIET_TICKS = 2;
 const MOST_WAITING_TICKS = 20;
@@ -34,12 +37,14 @@ export class Membership {
     private readonly agent: number,
     past: readonly Electorate[],
   ) {
-    const { graph, agents } = viewBuilder.fleet;
+    const { graph, agents, site } = viewBuilder.fleet;
+    const { timeoutTicks } = viewBuilder.timing;
+    const restarts = site ? TOLERATED_RESTARTS.onSite : TOLERATED_RESTARTS.otherwise;
     this.variables = agents[agent].variables;
     this.gossip = new Gossip(graph[agent]);
     this.neighbours = graph[agent].map(
       (peer) =>
-        new Neighbour(peer, this.variables.length, agents[peer].variables.length, viewBuilder.timing.timeoutTicks),
+        new Neighbour(peer, this.variables.length, agents[peer].variables.length, timeoutTicks, restarts),
     );
     this.channels = [...this.neighbours.map(({ channel }) => channel), ...this.gossip.channels];
     // Until told otherwise, it takes the fleet to be whole, so a cold start loses no time.

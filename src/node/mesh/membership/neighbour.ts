@@ -10,8 +10,6 @@ const PROBATION = 1 / 3;
 const MOST_DOUBLINGS = 6;
 /** A link that has been up for this many timeouts is forgiven one failure. */
 const FORGIVING_TIMEOUTS = 40;
-/** A neighbour that restarts more often than this, unforgiven, is treated like a link that flaps. */
-const TOLERATED_RESTARTS = 2;
 
 /** Watches one link with heartbeats. Its channel carries each side's setpoints, for the day that it fails. */
 export class Neighbour {
@@ -33,6 +31,8 @@ export class Neighbour {
     ownVariables: number,
     itsVariables: number,
     private readonly timeoutTicks: number,
+    /** A neighbour that restarts more often than this, unforgiven, is treated like a link that flaps. */
+    private readonly toleratedRestarts: number,
   ) {
     this.channel = new Channel(peer, ChannelId.presence, ownVariables, itsVariables);
     // It leaves time to ask for a beat that is overdue, however short the timeout.
@@ -62,7 +62,7 @@ export class Neighbour {
       if (this.silentTicks === 0 && this.goodTicks >= this.probationTicks << (this.failures - 1)) this.become('up');
     } else if (silent || restarted) {
       this.failures = Math.min(MOST_DOUBLINGS + 1, this.failures + 1);
-      if (silent || this.failures > TOLERATED_RESTARTS) this.become('down');
+      if (silent || this.failures > this.toleratedRestarts) this.become('down');
     } else if (this.failures > 0 && ++this.goodTicks >= FORGIVING_TIMEOUTS * this.timeoutTicks) {
       this.failures--;
       this.goodTicks = 0;
