@@ -4,14 +4,18 @@ import { compiledSource } from './test/support/compile.ts';
 // Time limits only end a test that hangs. No test measures speed.
 const limits = { testTimeout: 90_000, hookTimeout: 30_000, expect: { poll: { timeout: 30_000 } } };
 
-const SLOW = 'test/{external,long,releases}/**';
+const project = (name, include, more) => ({
+  plugins: [compiledSource],
+  test: { ...limits, name, include: [include], ...more },
+});
 
 export default defineConfig({
   test: {
     maxWorkers: 3,
     projects: [
-      { plugins: [compiledSource], test: { ...limits, name: 'unit', include: ['test/**/*.test.ts'], exclude: [SLOW] } },
-      { plugins: [compiledSource], test: { ...limits, name: 'external', include: [`${SLOW}/*.test.ts`] } },
+      project('unit', 'test/**/*.test.ts', { exclude: ['test/{external,long,releases}/**'] }),
+      project('external', 'test/{external,releases}/*.test.ts'),
+      project('long', 'test/long/*.test.ts', { testTimeout: 900_000, setupFiles: ['test/support/low-priority.ts'] }),
     ],
   },
 });

@@ -18,6 +18,7 @@ events:
   - { at: 40 s, set: { grid.load: 12 kW } }
   - { at: 60 s, crash: carport }
   - { at: 90 s, restart: carport, set: { solar.available: 9 kW, grid.load: 1 kW } }
+  - { at: 105 s, crash: cellar }
 
 expect:
   # The sun and the battery charge the car, and nothing is bought.
@@ -27,5 +28,7 @@ expect:
   - { from: 45 s, to: 60 s, signal: car.power, near: 7 kW, within: 0.3 kW }
   # Without its board, the charger goes to its fallback by itself.
   - { from: 75 s, to: 90 s, signal: car.power, near: 4.14 kW, within: 0.1 kW }
+  # Without the meter's first reader, the other two go on.
+  - { from: 110 s, signal: carport.state, is: dispatching }
   # A step of load may break the limit for three seconds at most.
   - { signal: grid.power, max: 14.14 kW, grace: 3 s }

@@ -5,9 +5,11 @@
 version: 1
 name: home
 
-# The boards meet at an MQTT broker. Put its address here before you deploy.
+# Two of the boards each run an MQTT broker, so either may fail. Before you deploy, put in their own addresses.
 network:
-  mqtt: mqtt://127.0.0.1:1883
+  brokers:
+    cellar: 127.0.0.1:1883
+    roof: 127.0.0.1:1884
 
 circuits:
   grid:
@@ -18,7 +20,8 @@ circuits:
     importPrice: 0.30
     exportPrice: 0.08
     meter:
-      agent: cellar
+      # The first reads it, and the second takes over if the first fails.
+      agent: [cellar, roof]
       # On real hardware each meter and device has a driver. "wattmesh probe" prints one for SunSpec:
       # driver: { type: sunspec, bus: "tcp://192.0.2.10:502", unit: 200 }
 # One agent runs on each board.

@@ -9,7 +9,8 @@ export function addLaptopCommands(program: Command): void {
     .command('init')
     .description('write a starter site, a scenario, a key and a CI workflow')
     .argument('[directory]', 'where to put them', '.')
-    .action(async (directory) => (await import('./commands/init.ts')).initCommand(directory));
+    .option('--one-board', 'a house on one board, in place of three')
+    .action(async (directory, flags) => (await import('./commands/init.ts')).initCommand(directory, flags));
 
   program
     .command('up')

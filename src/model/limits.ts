@@ -4,7 +4,7 @@ export const LIMITS = {
   agents: 20_000,
   parameters: 2_000,
   nameLength: 100,
-  /** Brackets, calls and chained products. The length of a sum is not limited. */
+  /** Brackets, calls and chained products. Only memory limits the length of a sum. */
   expressionDepth: 200,
   /** Variables of one agent that nonlinear terms tie together. Their Hessian is dense. */
   coupledVariables: 500,

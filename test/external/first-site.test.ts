@@ -75,7 +75,13 @@ test('the first site works word for word, from a packed wattmesh', { timeout: 40
   mkdirSync(join(directory, 'bin'));
   for (const [name, body] of Object.entries(standIns))
     writeFileSync(join(directory, 'bin', name), `#!/bin/sh\n${body}\n`, { mode: 0o755 });
-  const more = { PATH: `${join(directory, 'bin')}:${env.PATH}`, BOARDS: directory, laptop: '127.0.0.77' };
+  const more = {
+    PATH: `${join(directory, 'bin')}:${env.PATH}`,
+    BOARDS: directory,
+    laptop: '127.0.0.77',
+    cellar: '127.0.0.78',
+    roof: '127.0.0.79',
+  };
 
   const [first, ...blocks] = blocksOf('docs/first-site.md', 'sh').filter((block) => !block.startsWith('laptop='));
   await succeeds(first, directory);

@@ -5,5 +5,4 @@ import { expectNoAllocation, QUICK_WORKLOAD } from '../support/allocation.ts';
 test.each(Object.keys(WORKLOADS).filter((workload) => ![LEAK, QUICK_WORKLOAD].includes(workload)))(
   'the ticks of %s allocate nothing',
   expectNoAllocation,
-  300_000,
 );

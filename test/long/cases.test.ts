@@ -2,16 +2,12 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { failuresOf } from '../support/scenarios.ts';
 
-test.each(readdirSync('test/cases'))(
-  'the case %s passes on ten seeds',
-  async (name) => {
-    for (let seed = 1; seed <= 10; seed++)
-      expect(await failuresOf(`test/cases/${name}/scenario.yaml`, seed), `seed ${seed}`).toEqual([]);
-  },
-  300_000,
-);
+test.each(readdirSync('test/cases'))('the case %s passes on ten seeds', async (name) => {
+  for (let seed = 1; seed <= 10; seed++)
+    expect(await failuresOf(`test/cases/${name}/scenario.yaml`, seed), `seed ${seed}`).toEqual([]);
+});
 
 test('the depot passes its faults on 20 seeds', async () => {
   for (let seed = 1; seed <= 20; seed++)
     expect(await failuresOf('firmware-config/depot-faults.yaml', seed), `seed ${seed}`).toEqual([]);
-}, 300_000);
+});

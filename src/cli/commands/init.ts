@@ -7,18 +7,25 @@ import { generateKey } from '../../model/keys.ts';
 import { shipped } from '../shipped.ts';
 import { formatTable } from '../view/format.ts';
 
+const STARTERS = {
+  three: ['starter', 'a house on three boards, any one of which may fail'],
+  one: ['starter/one-board', 'a house on one board'],
+} as const;
 const COPIES = [
-  ['site.yaml', 'starter/site.yaml', 'a house on three boards'],
-  ['scenario.yaml', 'starter/scenario.yaml', 'its test'],
   ['.github/workflows/wattmesh.yml', 'starter/workflow.yml', 'runs that test in CI'],
   ['schemas/site.schema.json', 'schemas/site.schema.json', 'for completion in an editor'],
   ['schemas/scenario.schema.json', 'schemas/scenario.schema.json', 'likewise'],
 ] as const;
 /** Bundles hold the key. */
-const IGNORED = ['*.key', 'bundles/', 'node_modules/'];
+const IGNORED = ['*.key', '*.password', 'bundles/', 'node_modules/'];
 
-export async function initCommand(directory: string): Promise<void> {
-  const copies = COPIES.map(async ([name, source, purpose]) => ({
+export async function initCommand(directory: string, { oneBoard }: { readonly oneBoard?: boolean }): Promise<void> {
+  const [folder, what] = oneBoard ? STARTERS.one : STARTERS.three;
+  const starter = [
+    ['site.yaml', `${folder}/site.yaml`, what],
+    ['scenario.yaml', `${folder}/scenario.yaml`, 'its test'],
+  ];
+  const copies = [...starter, ...COPIES].map(async ([name, source, purpose]) => ({
     name,
     purpose,
     text: await readFile(shipped(`firmware-config/${source}`), 'utf8'),
@@ -60,6 +67,7 @@ export async function initCommand(directory: string): Promise<void> {
       ),
     ),
   );
+  if (!oneBoard) console.log('\nThe simplest start is one board: wattmesh init --one-board');
   console.log(
     `\nNext${directory === '.' ? '' : ', in that directory'}:\n${next.map((words) => `  npx wattmesh ${words}`).join('\n')}`,
   );

@@ -33,6 +33,14 @@ export function isName(text: string): boolean {
   return WHOLE_NAME.test(text);
 }
 
+/** It stops counting beyond `most`. */
+export function countTokens(text: string, most: number): number {
+  let count = 0;
+  TOKEN.lastIndex = 0;
+  while (count <= most && TOKEN.test(text)) count++;
+  return count;
+}
+
 export function tokenize(text: string): Token[] {
   const tokens: Token[] = [];
   TOKEN.lastIndex = 0;

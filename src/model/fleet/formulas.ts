@@ -1,10 +1,31 @@
 import { type Curve, contains, type Expression, mentioned, scaled, termsOf } from '../expression/expression.ts';
 import { parseComparison, parseExpression, type Scope } from '../expression/parse.ts';
-import { ExpressionError } from '../expression/tokens.ts';
+import { countTokens, ExpressionError } from '../expression/tokens.ts';
 import type { Graph } from '../graph.ts';
+import { describeBytes, freeHeapBytes } from '../memory.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import { type Constraint, type FleetAgent, hubOf, ownersOf } from './fleet.ts';
 import type { DeclaredVariable } from './scales.ts';
+
+/** A long sum of powers takes over half of this. */
+const BYTES_PER_TOKEN = 1000;
+/** Any machine has room for this many characters of formulas. */
+const SURELY_FITS = 100_000;
+
+/** Refuses formulas that there is no memory for, before any is parsed. */
+export function checkFormulaSize(source: YamlSource, formulas: readonly (readonly [Path, string])[]): void {
+  if (formulas.reduce((sum, [, text]) => sum + text.length, 0) <= SURELY_FITS) return;
+  const free = freeHeapBytes();
+  const most = Math.floor(free / BYTES_PER_TOKEN);
+  let count = 0;
+  for (const [path, text] of formulas) {
+    count += countTokens(text, most - count);
+    if (count <= most) continue;
+    const fit = `${describeBytes(free)} of memory, which holds about ${most} names, numbers and signs`;
+    source.report(path, `The formulas are too long for this process. It has ${fit}. Add up like terms.`);
+    source.throwIfFaulty();
+  }
+}
 
 /** Reads costs and constraints, and checks that the agents can evaluate them with what they know. */
 export class FormulaReader {

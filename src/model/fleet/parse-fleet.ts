@@ -2,9 +2,9 @@ import { checkClashes } from '../driver/clashes.ts';
 import type { Expression } from '../expression/expression.ts';
 import { LIMITS } from '../limits.ts';
 import { readSite } from '../site/read-site.ts';
-import { YamlSource } from '../yaml-source.ts';
+import { type Path, YamlSource } from '../yaml-source.ts';
 import type { FleetModel, Parameter } from './fleet.ts';
-import { FormulaReader } from './formulas.ts';
+import { checkFormulaSize, FormulaReader } from './formulas.ts';
 import { readLinks } from './links.ts';
 import { readNetwork } from './network.ts';
 import { type DeclaredVariable, withScales } from './scales.ts';
@@ -27,6 +27,10 @@ export function parseFleetModel(text: string, file: string): FleetModel {
   const { graph, lines } = readLinks(source, content.links, ids);
   const network = readNetwork(source, content.network, ids);
   if (site) checkClashes(source, site, ids, lines, network.brokers);
+  checkFormulaSize(source, [
+    ...entries.map(([id, { cost = '' }]): [Path, string] => [['agents', id, 'cost'], cost]),
+    ...Object.entries(content.constraints).map(([name, text]): [Path, string] => [['constraints', name], text]),
+  ]);
   const formulas = new FormulaReader(source, scopeOf(source, ids, parameters, variables), ids, variables, graph);
   let declared = 0;
   const agents = entries.map(([id, agent], index) => ({

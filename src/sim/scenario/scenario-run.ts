@@ -52,6 +52,7 @@ export class ScenarioRun {
     seed: number,
   ) {
     const { fleet, plant, inputs, network } = scenario;
+    this.trace = new Trace(scenario);
     this.stepMs = Math.min(fleet.tickMs, TRACE_PERIOD_MS);
     this.plant = new Plant(fleet.site, plant, this.stepMs, new Random(seed + 0.5 * 2 ** 32));
     // Another file may link other agents.
@@ -64,7 +65,6 @@ export class ScenarioRun {
     this.simulation = new Simulation(fleet, { seed }, { graph, start });
     this.settings = fleet.parameters.map(({ value }) => ({ version: 0, value }));
     this.inputs = new InputPlayer(this.plant, (index, values, row) => this.set(index, values, row));
-    this.trace = new Trace(scenario);
     this.columns = [...this.trace.columns.values()];
     for (const input of inputs) this.inputs.start(input, 0);
     this.setImpairments(network);

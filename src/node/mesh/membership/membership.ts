@@ -43,8 +43,7 @@ export class Membership {
     this.variables = agents[agent].variables;
     this.gossip = new Gossip(graph[agent]);
     this.neighbours = graph[agent].map(
-      (peer) =>
-        new Neighbour(peer, this.variables.length, agents[peer].variables.length, timeoutTicks, restarts),
+      (peer) => new Neighbour(peer, this.variables.length, agents[peer].variables.length, timeoutTicks, restarts),
     );
     this.channels = [...this.neighbours.map(({ channel }) => channel), ...this.gossip.channels];
     // Until told otherwise, it takes the fleet to be whole, so a cold start loses no time.

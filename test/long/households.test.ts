@@ -2,9 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { readColumn } from '../../src/model/scenario/csv.ts';
+import { dataPath } from '../external/support.ts';
 import { sum } from '../support/fleets.ts';
 import { battery, play, siteOf } from '../support/scenarios.ts';
-import { dataPath } from './support.ts';
 
 const signal = (...parts) => resolve(dataPath('signals', ...parts));
 const households = readdirSync(signal('ieee_eu_lv')).map((name) => signal('ieee_eu_lv', name));
@@ -70,4 +70,4 @@ test('a day of 55 households and real PV keeps every limit, and its energy balan
   expect([run.peak('store.soc'), -run.peak('store.soc', 0, 86_400, -1), run.peak('grid.power', 0, 86_400, -1)]).toEqual(
     [expect.closeTo(90, 0), expect.closeTo(10, 0), expect.toSatisfy((kW) => kW > 29.9)],
   );
-}, 600_000);
+});

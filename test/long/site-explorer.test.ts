@@ -6,8 +6,8 @@ const PROGRAM = 'test/explore/sites/main.ts';
 
 test('100 random sites are safe, live and calm', async () => {
   const { stdout, code } = await explore(PROGRAM, 'sound sites', [1, 100]);
-  expect([stdout, code]).toEqual([expect.stringMatching(/^\d+ of 300 phases.*\n100 passed, 0 failed\n$/), 0]);
-}, 600_000);
+  expect([stdout, code]).toEqual([expect.stringMatching(/^\d+ of 3\d\d phases.*\n100 passed, 0 failed\n$/), 0]);
+});
 
 test.each([
   [

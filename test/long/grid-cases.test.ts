@@ -4,9 +4,9 @@ import { dcopfFleet } from '../../src/model/matpower/dcopf-fleet.ts';
 import { dispatchFleet } from '../../src/model/matpower/dispatch-fleet.ts';
 import { parseGridCase } from '../../src/model/matpower/grid-case.ts';
 import { networkOf } from '../../src/model/matpower/network.ts';
+import { dataPath } from '../external/support.ts';
 import { greatestDifference, relativeError, solved, sum } from '../support/fleets.ts';
 import { scratchFile, wattmesh } from '../support/processes.ts';
-import { dataPath } from './support.ts';
 
 const reference = JSON.parse(readFileSync(dataPath('reference.json'), 'utf8'));
 const cases = ['matpower', 'pglib'].flatMap((folder) =>

@@ -1,0 +1,25 @@
+# yaml-language-server: $schema=schemas/scenario.schema.json
+#
+# What the site must do, as a test: npx wattmesh sim scenario.yaml --report report.html
+version: 1
+fleet: site.yaml
+duration: 80 s
+
+# The world at the start. An input may also be a series from a CSV file.
+inputs: { grid.load: 1 kW, solar.available: 9 kW, battery.soc: 60 % }
+
+events:
+  - { at: 20 s, set: { solar.available: 0 kW } }
+  - { at: 25 s, set: { grid.load: 12 kW } }
+  - { at: 45 s, set: { grid.load: 1 kW } }
+  - { at: 55 s, crash: house }
+
+expect:
+  # The sun and the battery charge the car, and nothing is bought.
+  - { from: 10 s, to: 20 s, signal: grid.power, near: 0 kW, within: 0.2 kW }
+  # With the sun gone and the oven on, the car gives way.
+  - { from: 30 s, to: 45 s, signal: car.power, near: 7 kW, within: 0.3 kW }
+  # Without its board, the charger goes to its fallback by itself.
+  - { from: 70 s, signal: car.power, near: 4.14 kW, within: 0.1 kW }
+  # A step of load may break the limit for three seconds at most.
+  - { signal: grid.power, max: 14.14 kW, grace: 3 s }
