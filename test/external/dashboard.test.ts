@@ -61,6 +61,9 @@ test('a site can be watched and steered on a phone, and its names stay text', as
 
   await set('3');
   await shows('#circuits .figures', /imports 3\.0 kW\s+price [\d.]+ per kWh\s*$/);
+  await shows('#in-force', /importLimit\s+10\.0 kW, from the file.*target\s+3\.0 kW, set by an operator/s);
+  await page.getByRole('button', { name: 'Unset grid.target' }).click();
+  await shows('#circuits .figures', /imports 10\.0 kW/);
   await set('3 furlongs');
   await shows('#answer', 'is no power');
 

@@ -1,8 +1,9 @@
 // Edits, shutdowns and bad disks, with real processes.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { bundleProgram } from '../../scripts/bundle-program.js';
 import { boxOf } from '../support/drivers.ts';
 import { feedOfLoads } from '../support/loads.ts';
 import { finish, scratch, scratchFile, start, startWattmesh } from '../support/processes.ts';
@@ -55,6 +56,23 @@ test.each([
   await draws('bcde', 7.5);
   await install('a', five, options);
   await draws('abcde', 6);
+  expect(feed.peak).toBeLessThan(30 * MARGIN);
+});
+
+test('a board with one more census field is left out, and says why', LONG, async () => {
+  const { feed, runs, siteOf, install, draws } = await feedOfLoads();
+  const program = 'node_modules/.cache/longer-census.mjs';
+  const lengthen = ({ path }) => ({
+    contents: readFileSync(path, 'utf8').replace('SUMS = ', 'SUMS = 1 + '),
+    loader: 'ts',
+  });
+  await bundleProgram('src/cli/board-main.ts', program, [
+    { name: 'census', setup: (builder) => builder.onLoad({ filter: /control.protocol\.ts$/ }, lengthen) },
+  ]);
+  const file = siteOf('abc', 30, 'a');
+  await Promise.all([install('a', file), install('b', file), install('c', file, { program })]);
+  await draws('ab', 15);
+  expect(runs.c.stderr).toContain('or version of wattmesh');
   expect(feed.peak).toBeLessThan(30 * MARGIN);
 });
 
@@ -121,7 +139,7 @@ export default () => ({ read: async () => ({ power }), async write(kW) { power =
   const load = (path) => ({
     kind: 'load',
     rating: '5 kW',
-    reversion: '1 s',
+    reversion: '2 s',
     driver: { type: 'module', path, period: '20 ms' },
   });
   writeFileSync(
@@ -129,7 +147,7 @@ export default () => ({ read: async () => ({ power }), async write(kW) { power =
     JSON.stringify(boxOf({ odd: load('odd.mjs'), sound: load('sound.mjs') })),
   );
   const run = startWattmesh('run', join(directory, 'site.json'), '--agent', 'box', '--insecure');
-  await expect.poll(() => run.stdout).toMatch(/enough.*sound 5/s);
+  await expect.poll(() => run.stderr + run.stdout).toMatch(/enough.*sound 5/s);
   expect(run.child.exitCode).toBeNull();
   run.child.kill();
   await run.ended;

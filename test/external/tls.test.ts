@@ -67,3 +67,16 @@ test('a fleet runs over TLS with the shipped ACL, which lets each speak only as 
     await a.publishAsync(`wattmesh/other/${topic}`, 'x');
   await expect.poll(() => heard).toEqual(['wattmesh/other/link/a/b']);
 });
+
+test('an operator on a board sees and sets the whole fleet, although the ACL lets no agent ask', async () => {
+  const { directory, path, flagsOf } = certificates();
+  const port = await freePort();
+  await startMosquitto(port, 'mosquitto-tls.conf', directory);
+  const onBoard = (who) => (who === 'a' || who === 'operator' ? ['--control', path('control')] : []);
+  const flags = (who) => [...flagsOf(who === 'operator' ? 'a' : who), ...onBoard(who)];
+  const fleet = liveFleet(THREE_UNITS, `mqtts://127.0.0.1:${port}`, flags);
+  for (const agent of 'abc') fleet.run(agent);
+  await fleet.reaches(threeUnitsAt(50, 50, 20));
+  expect((await fleet.set('demand=165')).code).toBe(0);
+  await fleet.reaches(threeUnitsAt(50, 75, 40));
+});

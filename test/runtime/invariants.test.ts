@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { parseFleet, runScenario } from '../../src/index.ts';
 import { RowAccount } from '../../src/node/control/allowed/row-account.ts';
+import { SiteControl } from '../../src/node/control/site-control.ts';
 import { Session } from '../../src/node/session.ts';
 import { startAgent } from '../../src/runtime/run-agent.ts';
 import { battery, scenarioFile, siteOf } from '../support/scenarios.ts';
@@ -58,4 +59,18 @@ test.each([
   const scenario = { duration: '10 s', events: [{ at: '3 s', network: { loss: 1 } }] };
   const site = { ...siteOf({ store: battery(10) }, { target: '-5 kW' }), timing: { timeout: '5 s' } };
   await expect(runScenario(scenarioFile(site, scenario))).rejects.toThrow(rule);
+});
+
+test('a site whose census has stalled stops dispatching, although its roll calls go on', async () => {
+  const { decide } = SiteControl.prototype;
+  const census = plant(SiteControl.prototype, 'decide');
+  census.mockImplementation(function () {
+    return census.mock.calls.length < 300 && decide.call(this);
+  });
+  const expectations = [
+    { signal: 'store_board.state', is: 'dispatching', from: '1 s', to: '2 s' },
+    { signal: 'store_board.state', is: 'fallback', from: '10 s' },
+  ];
+  const file = scenarioFile(siteOf({ store: battery(10) }), { duration: '12 s', expect: expectations });
+  expect((await runScenario(file)).expectations.filter(({ passed }) => !passed)).toEqual([]);
 });

@@ -45,6 +45,8 @@ export class MeterCheck {
   /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
   private isRetrial = false;
   private hasFailedTest = false;
+  /** Whether only a reversed meter explains the last reading of this test, although the move was not a clear one. */
+  private onlyMirrors = false;
   /** Whether the meter is more likely reversed than not. */
   private isLikely = false;
   /** Until it has matched a move or had a test, a runaway is enough for one. */
@@ -100,7 +102,8 @@ export class MeterCheck {
     if (this.isTesting) {
       // A meter that sends only changes, and sent none in all of a test, is frozen too.
       if (hasWaited && isSilent && this.suspicion === Trust.frozen) this.checkStillness(report, at);
-      if (hasWaited) this.giveUp();
+      if (hasWaited && this.onlyMirrors) this.convict();
+      else if (hasWaited) this.giveUp();
       else if (this.phase === Phase.holding && this.isCalm()) this.move(census);
       else if (this.phase === Phase.moving && census.timeMs > this.turnAtMs) this.turnIfBlocked();
     } else if (asked === Trust.reversed && this.trust !== Trust.sound) {
@@ -148,6 +151,7 @@ export class MeterCheck {
     if (this.suspicion === Trust.reversed) {
       // A cloud during the move spoils it.
       const isBlurred = reference.high - reference.low > sample.visibleMove;
+      this.onlyMirrors = this.phase === Phase.moving && mayMirror && !mayMatch;
       if (mirrors && this.phase === Phase.moving) this.convict();
       else if (!mayMirror && (mayMatch || !this.isRetrial)) this.acquit();
       else if (!mayMirror || (this.phase === Phase.moving && isBlurred)) this.hold();
@@ -193,6 +197,7 @@ export class MeterCheck {
 
   private hold(): void {
     this.phase = Phase.holding;
+    this.onlyMirrors = false;
     this.heldFlow = this.startFlow = this.room.flow;
     this.reference.copy(this.estimate.looseSample);
   }
