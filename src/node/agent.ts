@@ -2,6 +2,7 @@ import type { Devices } from '../hal/ports/devices.ts';
 import type { Link } from '../hal/ports/link.ts';
 import type { Sensors } from '../hal/ports/sensors.ts';
 import type { Variable } from '../model/fleet/fleet.ts';
+import { isFullyMetered } from '../model/site/site.ts';
 import { LocalPlant } from './control/local-plant.ts';
 import { Trust } from './control/protocol.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -73,8 +74,7 @@ export class Agent {
     const { site } = fleet;
     this.localPlant = site && new LocalPlant(fleet, site, index, sensors);
     // A site's setpoints never stand still. Where meters see every device, the others need them only roughly.
-    const isMetered = site?.circuits.every(({ meter }) => meter) && fleet.constraints.length === 0;
-    this.shareTicks = isMetered ? timing.restTicks : 0;
+    this.shareTicks = isFullyMetered(site, fleet.constraints) ? timing.restTicks : 0;
     this.leaseClock = new LeaseClock(timing.leaseTicks);
     this.sessionBoot = boot;
     // A session's first census needs the readings.
@@ -167,9 +167,9 @@ export class Agent {
     const settings = { timing: viewBuilder.timing, leaseClock, boot: this.sessionBoot, steps, plant };
     const session = new Session(view, view.roles.get(this.index) as Role, standIns, settings);
     this.dispatcher.withdraw();
-    // Setpoints that came from a lying meter are not worth holding.
-    if (site?.circuits.some((_, circuit) => membership.faultOfMeter(circuit) !== Trust.unjudged))
-      this.dispatcher.endHold(session.role.active);
+    // Setpoints that came from a lying meter are not worth holding, and nor are those that a rival may hand out again.
+    const hasLied = site?.circuits.some((_, circuit) => membership.faultOfMeter(circuit) !== Trust.unjudged);
+    if (hasLied || membership.objector()) this.dispatcher.endHold(session.role.active);
     this.wire.join(session.wiring);
     for (const neighbour of membership.neighbours)
       neighbour.rollCall = session.lease.channels.find(({ peer }) => view.members[peer] === neighbour.peer);

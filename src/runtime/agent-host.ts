@@ -201,7 +201,6 @@ export class AgentHost {
     return this.agent.parameters.revision + this.agent.membership.succession.revision;
   }
 
-  /** Overrides are never saved, so a restart of the whole fleet ends them. */
   private save(): Promise<void> {
     const { saved, electorate } = this.settings;
     const { parameters, membership } = this.agent;
@@ -209,6 +208,9 @@ export class AgentHost {
     this.savedAt = this.tickedAt;
     return saved.save(() => ({
       parameters: this.fleet.parameters.map(({ name }, index) => ({ name, ...parameters.saved(index) })),
+      temporary: (this.stopping ? this.fleet.parameters : []).flatMap(({ name }, index) =>
+        parameters.temporary(index).map((one) => ({ name, ...one })),
+      ),
       electorates: electorate && [...membership.succession.electorates, electorate],
       clockOffset: parameters.clock - Date.now(),
     }));

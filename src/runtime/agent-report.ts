@@ -29,7 +29,7 @@ export function reportOf(
     dryRun: fleet.dryRun === true,
     constraints: dispatcher.state === 'dispatching' ? session.constraints() : [],
     parameters: fleet.parameters.map(({ name, value: file }, k) => {
-      const { value, source, version, overrideVersion, ticksLeft } = parameters.stateOf(k);
+      const { value, source, version, overrideVersion, ticksLeft, strictest } = parameters.stateOf(k);
       const savedVersion = Math.max(saved.get(name)?.version ?? 0, overrideVersion);
       return {
         name,
@@ -39,6 +39,7 @@ export function reportOf(
         expiresInMs: Math.min(MOST_TICKS, ticksLeft) * fleet.tickMs,
         source,
         file,
+        ...(strictest && { strictest: [fleet.agents[strictest.agent].id, strictest.value] as [string, number] }),
       };
     }),
     clock: parameters.clock,

@@ -67,7 +67,7 @@ export function describeObjection(fleet: FleetModel, { membership, index }: Agen
   const advice = 'Give every board the same file and the same wattmesh.';
   switch (objector.objection) {
     case Objection.formerQuorum:
-      return `${who} may still dispatch under an earlier revision of the fleet file${by}. ${advice}`;
+      return `${who} may still draw or dispatch under an earlier revision of the fleet file${by}. ${advice} Take a board that is gone out of the file.`;
     case Objection.formerDevices:
       return `${who} may still hold setpoints from an earlier revision of the fleet file${by}. It waits until those have ended.`;
     case Objection.rival:

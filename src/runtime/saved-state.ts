@@ -16,14 +16,17 @@ const CLOCK_SLACK_MS = 2000;
 
 const names = z.array(z.string());
 const savedSetting = settingSchema.extend({ file: z.number().optional(), replaced: z.number().optional() });
+const temporary = settingSchema.extend({ until: z.number(), mayRaise: z.number().optional() });
 const electorate = z.object({
   revision: z.number(),
   holdouts: names,
   mandates: z.array(z.object({ covers: names, quorums: z.array(z.object({ voters: names, readers: names })) })),
+  fallbacks: z.array(z.object({ agent: z.string(), name: z.string(), value: z.number() })),
   releaseMs: z.number(),
 });
 const content = z.object({
   parameters: z.array(savedSetting),
+  temporary: z.array(temporary).default([]),
   electorates: z.array(electorate).default([]),
   clockOffset: z.number().default(0),
 });
@@ -32,6 +35,8 @@ export type SavedSetting = z.output<typeof savedSetting>;
 
 export interface State {
   readonly parameters: readonly SavedSetting[];
+  /** Only a board that stops saves these, so that they outlast a new revision. */
+  readonly temporary: readonly z.output<typeof temporary>[];
   readonly electorates: readonly Electorate[];
   /** The fleet's clock less the board's, in ms. */
   readonly clockOffset: number;
@@ -40,7 +45,7 @@ export interface State {
 /** What one agent keeps across restarts: what operators have set, and who could dispatch under its earlier files. */
 export class SavedState {
   /** What the store holds. It keeps parameters that the fleet file no longer has, so that an edit loses nothing. */
-  state: State = { parameters: [], electorates: [], clockOffset: 0 };
+  state: State = { parameters: [], temporary: [], electorates: [], clockOffset: 0 };
   /** Why the last save failed, if it did. */
   fault: string | undefined;
   private lastWrite = Promise.resolve();
@@ -82,6 +87,7 @@ export class SavedState {
     const settings = [...state.parameters, ...parameters.filter(({ version }) => version > 0)];
     const next = {
       parameters: [...new Map(settings.map((setting) => [setting.name, setting])).values()],
+      temporary: changes.temporary ?? state.temporary,
       electorates,
       clockOffset: Math.abs(clockOffset - state.clockOffset) > CLOCK_SLACK_MS ? clockOffset : state.clockOffset,
     };

@@ -8,7 +8,10 @@ import type { SavedState } from './saved-state.ts';
 
 export function restoreSettings(fleet: FleetModel, parameters: Parameters, saved: SavedState, log: Log): void {
   parameters.clock = Date.now() + saved.state.clockOffset;
+  // Under one revision the neighbours have these, and a restart of the whole fleet is meant to end them.
+  const temporary = saved.state.electorates.length > 1 ? saved.state.temporary : [];
   for (const [index, { name, value: file }] of fleet.parameters.entries()) {
+    for (const one of temporary) if (one.name === name) parameters.restoreTemporary(index, one);
     const setting = saved.get(name);
     if (!setting) continue;
     const hasEnded = parameters.restore(index, setting);

@@ -59,6 +59,21 @@ test.each([
   expect(feed.peak).toBeLessThan(30 * MARGIN);
 });
 
+test('an override outlasts a new revision', LONG, async () => {
+  const { feed, siteOf, install, operator, draws } = await feedOfLoads();
+  const [before, after] = [siteOf('a', 30), siteOf('a', 30, 'a')];
+  await install('a', before);
+  expect((await operator(['set', before, 'grid.importLimit=4kW', '--for', '1h'])).code).toBe(0);
+  await draws('a', 4);
+  feed.peak = 0;
+  await install('a', after);
+  await draws('a', 4);
+  expect(JSON.parse((await operator(['status', after, '--json'])).stdout).expiries['grid.importLimit']).toBeGreaterThan(
+    3300,
+  );
+  expect(feed.peak).toBeLessThan(4.1);
+});
+
 test('a board with one more census field is left out, and says why', LONG, async () => {
   const { feed, runs, siteOf, install, draws } = await feedOfLoads();
   const program = 'node_modules/.cache/longer-census.mjs';

@@ -60,16 +60,19 @@ describe.skipIf(!hasHistory)('beside the first release', { timeout: 240_000 }, (
     expect(feed.peak).toBeLessThan(30 * MARGIN);
   });
 
-  test('spare readers do not dispatch beside an older agent that reads the meter alone', async () => {
-    const { feed, runs, siteOf, install, draws } = await feedOfLoads();
-    const [before, after] = [siteOf('abc', 30, 'a'), siteOf('abc', 30, ['a', 'b'])];
-    await Promise.all([install('a', before, old), install('b', after), install('c', after)]);
-    await draws('a', 30);
-    await expect.poll(() => runs.b.stderr).toContain('Other boards run an older wattmesh');
-    await install('a', after);
-    await draws('abc', 10);
-    expect(feed.peak).toBeLessThan(30 * MARGIN);
-  });
+  test.each([[['a', 'b']], ['b']])(
+    'the readers %j do not dispatch beside an older agent that reads the meter alone',
+    async (readers) => {
+      const { feed, runs, siteOf, install, draws } = await feedOfLoads();
+      const [before, after] = [siteOf('abc', 30, 'a'), siteOf('abc', 30, readers)];
+      await Promise.all([install('a', before, old), install('b', after), install('c', after)]);
+      await draws('a', 30);
+      await expect.poll(() => runs.b.stderr).toContain('Other boards run an older wattmesh');
+      await install('a', after);
+      await draws('abc', 10);
+      expect(feed.peak).toBeLessThan(30 * MARGIN);
+    },
+  );
 
   test("of the release's saved values, a looser limit ends and the others stand", async () => {
     const { runs, siteOf, install, operator, draws } = await feedOfLoads();

@@ -69,6 +69,14 @@ test.each([true, false])('a lowered file ends a set for good, whether it was sav
   expect(inForce()).toBe('40 file');
 });
 
+test('a stricter set stands when a board that missed it brings a lower file', () => {
+  const { all, run, restart, inForce } = fleetOf(30, 30, 30);
+  restart(2, 20);
+  all[0].offer(LIMIT, 5, 5);
+  run(10, 2);
+  expect(inForce()).toBe('5 set');
+});
+
 test('a topic and an override are each kept, and the stricter limit holds', () => {
   const { all, run, inForce } = fleetOf(20, 20, 20);
   all[0].offerFromTopic(LIMIT, 4, 1000, false);

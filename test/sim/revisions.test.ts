@@ -70,6 +70,29 @@ test.each([
   expect(await draws(siteOf(ids, 'ab'), {}, [{ at: '10 s', isolate: [...cut] }], [40])).toEqual([expected]);
 });
 
+test.each(['30 kW', '31 kW', '32 kW', '33 kW'])(
+  'new boards that are a majority by themselves, of %s, do not dispatch beside the old',
+  async (rating) => {
+    const seven = siteOf('abcdefg');
+    seven.agents.g.devices.load_g = { ...load, rating };
+    const events = [renew(0, 'other.json', 'abc', { crash: [...'defg'] }), { at: '10 s', restart: [...'defg'] }];
+    const [kW] = await draws(seven, siteOf('abc'), events, [40]);
+    expect(kW.reduce((a, b) => a + b)).toBeGreaterThan(27);
+  },
+);
+
+test('a forgotten board does not keep the rest from replacing a dead reader', async () => {
+  const events = [{ at: '5 s', crash: 'a' }, renew(10, 'other.json', 'bc')];
+  expect(await draws(siteOf('abcd', 'a'), siteOf('bcd', 'b'), events, [50])).toEqual([[0, 15, 15, 0]]);
+});
+
+test("a forgotten board's share is not handed out if its fallback was higher", async () => {
+  const before = siteOf('abc');
+  before.agents.c.devices.load_c = { ...load, fallback: '10 kW' };
+  const events = [renew(10, 'other.json', 'ab'), renew(40, 'other.json', 'c')];
+  expect((await draws(before, siteOf('abc'), events, [40, 60]))[1]).toEqual([10, 10, 10]);
+});
+
 test('a file that does not fit the plant is refused', async () => {
   await expect(draws(siteOf('ab'), siteOf('ac'), [renew(1, 'other.json', 'a')], [2])).rejects.toThrow(
     'has no agent "c"',

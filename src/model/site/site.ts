@@ -64,6 +64,11 @@ export function feeds({ circuits }: Site, device: Device, circuit: number): bool
   return circuits[device.circuit].path.includes(circuit);
 }
 
+/** Whether a meter sees every device in each of its limits. */
+export function isFullyMetered(site: Site | undefined, constraints: readonly unknown[]): boolean {
+  return site !== undefined && constraints.length === 0 && site.circuits.every(({ meter }) => meter);
+}
+
 /** The circuits whose meters this agent can read. */
 export function metersOf({ circuits }: Site, agent: number): number[] {
   return circuits.flatMap(({ meter }, circuit) => (meter?.readers.includes(agent) ? circuit : []));

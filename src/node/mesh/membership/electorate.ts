@@ -10,6 +10,8 @@ export interface Electorate {
   /** The agents that may still run it. */
   readonly holdouts: readonly string[];
   readonly mandates: readonly Mandate[];
+  /** Those that are not 0. */
+  readonly fallbacks: readonly { readonly agent: string; readonly name: string; readonly value: number }[];
   /** How long its agents' devices may take to reach their fallback, once those have lost their quorum. */
   readonly releaseMs: number;
 }
@@ -20,6 +22,9 @@ export function electorateOf(viewBuilder: ViewBuilder): Electorate {
     revision: revisionOf(identity),
     holdouts: fleet.agents.map(({ id }) => id),
     mandates: mandatesOf(fleet),
+    fallbacks: fleet.variables.flatMap(({ agent, name, fallback }) =>
+      fallback === 0 ? [] : { agent: fleet.agents[agent].id, name, value: fallback },
+    ),
     releaseMs: releaseMsOf(viewBuilder),
   };
 }

@@ -1,8 +1,8 @@
-import { mandatesOf } from '../../../model/fleet/mandates.ts';
 import { type FrameReader, Standing } from '../wire/frame.ts';
 import { revisionOf } from '../wire/identity.ts';
 import { type Electorate, releaseMsOf } from './electorate.ts';
 import { FormerRevision } from './former-revision.ts';
+import { mayOlderDispatch } from './older-release.ts';
 import type { View, ViewBuilder } from './views.ts';
 
 /** Why an agent keeps its whole group from dispatching. */
@@ -25,7 +25,10 @@ export class Succession {
   private readonly memoryTicks: number;
   private heardTicksLeft = 0;
   private rivalTicksLeft = 0;
+  /** Since a rival was first heard to dispatch, or 0. */
+  private contestTicks = 0;
   private olderTicksLeft = 0;
+  private olderRevision = 0;
   private leasedTicksLeft = 0;
   private dispatches = false;
   /** Whether the agents outside the view might have a quorum under a file that nobody here knows. */
@@ -43,10 +46,7 @@ export class Succession {
     this.memoryTicks = timing.leaseTicks + timing.holdTicks;
     // A dry run moves nothing, so it is nobody's rival.
     const others = fleet.dryRun ? [] : past.filter(({ revision }) => revision !== this.own);
-    this.formers = others.map((electorate) => {
-      const ids = fleet.agents.map(({ id }) => id);
-      return new FormerRevision(electorate, ids, releaseMsOf(viewBuilder), fleet.tickMs);
-    });
+    this.formers = others.map((electorate) => new FormerRevision(electorate, fleet, releaseMsOf(viewBuilder)));
     this.view = view;
     this.consider(view);
   }
@@ -79,19 +79,23 @@ export class Succession {
     this.heardTicksLeft = this.memoryTicks;
     for (let k = 0; k < this.formers.length; k++) {
       if (this.formers[k].electorate.revision !== revision) continue;
-      this.formers[k].hear();
+      this.formers[k].hear(standing);
       return;
     }
     // The first release counts its quorums as we do, so with the same file only one side can have them.
-    if (standing === Standing.unknown && !this.released.includes(revision)) this.olderTicksLeft = this.memoryTicks;
+    if (standing === Standing.unknown && !this.released.includes(revision)) this.hearOlder(revision);
+    if (standing === Standing.leased) this.contestTicks ||= 1;
+    // A rival that should have given way by now cannot hear us: no agent of ours is linked to it in our file.
+    const isDeaf = standing === Standing.leased && this.contestTicks > this.viewBuilder.timing.timeoutTicks;
     const own = this.leasedTicksLeft > 0 ? Standing.leased : Standing.claiming;
-    if (standing > own || (standing === own && revision > this.own)) this.rivalTicksLeft = this.memoryTicks;
+    if (isDeaf || standing > own || (standing === own && revision > this.own)) this.rivalTicksLeft = this.memoryTicks;
   }
 
   /** Runs once a tick. `isBarred` says whether any agent of the group objects. */
   update(isLeased: boolean, isBarred: boolean): void {
     if (this.heardTicksLeft > 0) this.heardTicksLeft--;
     if (this.rivalTicksLeft > 0) this.rivalTicksLeft--;
+    if (this.contestTicks > 0 && ++this.contestTicks > this.memoryTicks) this.contestTicks = 0;
     if (this.olderTicksLeft > 0) this.olderTicksLeft--;
     if (this.leasedTicksLeft > 0) this.leasedTicksLeft--;
     if (isLeased) this.leasedTicksLeft = this.memoryTicks;
@@ -108,25 +112,22 @@ export class Succession {
     this.judge();
   }
 
+  private hearOlder(revision: number): void {
+    if (revision !== this.olderRevision && !this.fearsOlder) this.fearsOlder = undefined;
+    this.olderRevision = revision;
+    this.olderTicksLeft = this.memoryTicks;
+  }
+
   private judge(): void {
     this.objection = Objection.none;
     if (!this.dispatches) return;
     if (this.rivalTicksLeft > 0) this.objection = Objection.rival;
-    if (this.olderTicksLeft > 0) this.fearsOlder ??= this.mayOthersDispatch();
+    if (this.olderTicksLeft > 0)
+      this.fearsOlder ??= mayOlderDispatch(this.viewBuilder.fleet, this.view, this.olderRevision);
     if (this.olderTicksLeft > 0 && this.fearsOlder) this.objection = Objection.olderRelease;
     for (let k = 0; k < this.formers.length; k++) {
       if (this.formers[k].lingers && this.objection === Objection.none) this.objection = Objection.formerDevices;
       if (this.formers[k].conflicts) this.objection = Objection.formerQuorum;
     }
-  }
-
-  /** One agent that reads no meter cannot. One that is not in today's file at all could be anything. */
-  private mayOthersDispatch(): boolean {
-    const { fleet } = this.viewBuilder;
-    const missing = fleet.agents.flatMap(({ id }, agent) => (this.view.roles.has(agent) ? [] : id));
-    const quorums = mandatesOf(fleet).flatMap((mandate) => mandate.quorums);
-    const mayHave = ({ readers }: (typeof quorums)[number]): boolean =>
-      readers.length === 0 ? missing.length > 1 : readers.some((id) => missing.includes(id));
-    return missing.length === 0 || quorums.some(mayHave);
   }
 }

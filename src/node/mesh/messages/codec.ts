@@ -53,6 +53,8 @@ const report = z.object({
       /** Where the value comes from, and what this agent's own file says. */
       source: z.string().optional(),
       file: z.number().optional(),
+      /** For a limit, a board with the strictest file and its value. That board may be gone. */
+      strictest: z.tuple([z.string(), z.number()]).optional(),
     }),
   ),
   /** The fleet's clock, from which an operator takes the version of a change. */

@@ -101,15 +101,14 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
 }
 
 function differingFilesOf(reports: readonly AgentReport[]): FleetStatus['differingFiles'] {
-  const files = new Map<string, [string, number | null][]>();
-  for (const { agent, parameters } of reports) {
-    for (const { name, file } of parameters) {
-      const known = files.get(name) ?? [];
-      if (file !== undefined) known.push([agent, file === NONE ? null : file]);
-      files.set(name, known);
-    }
-  }
-  const differing = [...files].filter(([, values]) => values.some(([, value]) => value !== values[0][1]));
+  const files = new Map<string, Map<string, number | null>>();
+  const note = (name: string, agent: string, value: number): void =>
+    void files.set(name, (files.get(name) ?? new Map()).set(agent, value === NONE ? null : value));
+  for (const { name, strictest } of reports.flatMap(({ parameters }) => parameters))
+    if (strictest) note(name, ...strictest);
+  for (const { agent, parameters } of reports)
+    for (const { name, file } of parameters) if (file !== undefined) note(name, agent, file);
+  const differing = [...files].filter(([, values]) => new Set(values.values()).size > 1);
   return Object.fromEntries(differing.map(([name, values]) => [name, Object.fromEntries(values)]));
 }
 

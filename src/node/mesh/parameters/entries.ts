@@ -25,3 +25,11 @@ export interface SavedSet {
   readonly file?: number;
   readonly replaced?: number;
 }
+
+/** An override, or with `mayRaise` a topic's value, as a board that stops keeps it. `until` is by the fleet's clock. */
+export interface Temporary {
+  readonly version: number;
+  readonly value: number;
+  readonly until: number;
+  readonly mayRaise?: number;
+}

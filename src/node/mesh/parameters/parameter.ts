@@ -91,8 +91,9 @@ export class Parameter {
       other[at + SetEntry.value] - table[at + SetEntry.value];
     if (other[at] === 0 || lead <= 0) return false;
     for (let k = at; k < at + SetEntry.length; k++) table[k] = other[k];
-    // This board's file was lowered since, whether or not it has saved the change.
-    if (this.fileAt >= 0 && this.ownFile < table[at + SetEntry.replaced]) table[at + SetEntry.replaced] = ENDED;
+    // This board's file was lowered since, or unknown to the fleet. A change that it has not saved ends only if it is looser.
+    const isLowered = this.ownFile < Math.min(table[at + SetEntry.replaced], table[at + SetEntry.value]);
+    if (this.fileAt >= 0 && isLowered) table[at + SetEntry.replaced] = ENDED;
     return true;
   }
 

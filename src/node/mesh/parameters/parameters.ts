@@ -3,11 +3,23 @@ import { NONE } from '../../../model/site/circuit-settings.ts';
 import { isLimit, settingOf } from '../../../model/site/settings.ts';
 import { Channel } from '../wire/channel.ts';
 import { ChannelId } from '../wire/transceiver.ts';
-import { ENDED, FileEntry, OverrideEntry, type SavedSet, SetEntry, SOURCES, Source, TopicEntry } from './entries.ts';
+import {
+  ENDED,
+  FileEntry,
+  OverrideEntry,
+  type SavedSet,
+  SetEntry,
+  SOURCES,
+  Source,
+  type Temporary,
+  TopicEntry,
+} from './entries.ts';
 import { Parameter, type ParameterKind } from './parameter.ts';
 
 /** The table starts with the fleet's clock. */
 const CLOCK = 0;
+/** A clock that is put forward by more than this is news for the other neighbours. */
+const CLOCK_JUMP_MS = 1000;
 
 export interface ParameterState {
   readonly value: number;
@@ -17,6 +29,8 @@ export interface ParameterState {
   readonly overrideVersion: number;
   /** Until the value in force expires: 0 if it is lasting, and infinite for a limit that a topic has lowered. */
   readonly ticksLeft: number;
+  /** For a limit, a board with the strictest file. */
+  readonly strictest: { readonly agent: number; readonly value: number } | undefined;
 }
 
 /**
@@ -116,6 +130,24 @@ export class Parameters {
     return ends && replaced !== ENDED;
   }
 
+  /** A parameter's override and its topic's value, as far as it has had them. It allocates. */
+  temporary(index: number): Temporary[] {
+    const { overrideAt, topicAt } = this.all[index];
+    return [overrideAt, topicAt].flatMap((at) => {
+      if (at < 0 || this.table[at] === 0) return [];
+      const [version, value, ticksLeft, mayRaise] = this.table.subarray(at);
+      const until = ticksLeft > 0 ? this.clock + ticksLeft * this.tickMs : 0;
+      return { version, value, until, ...(at === topicAt && { mayRaise }) };
+    });
+  }
+
+  restoreTemporary(index: number, { version, value, until, mayRaise }: Temporary): void {
+    const { overrideAt, topicAt } = this.all[index];
+    const entry = [version, value, Math.max(0, until - this.clock) / this.tickMs];
+    if (mayRaise === undefined) this.offerEntry(index, overrideAt, entry);
+    else if (topicAt >= 0) this.offerEntry(index, topicAt, [...entry, mayRaise]);
+  }
+
   /** Takes all that the agent's previous run held, overrides included. */
   takeOver(previous: Parameters): void {
     this.mergeAll(previous.table);
@@ -133,6 +165,8 @@ export class Parameters {
       source: SOURCES[source],
       version: Math.max(table[setAt], table[overrideAt], table[topicAt] ?? 0),
       overrideVersion: table[overrideAt],
+      strictest:
+        fileAt < 0 ? undefined : { agent: table[fileAt + FileEntry.agent], value: table[fileAt + FileEntry.value] },
       ticksLeft: stays ? Number.POSITIVE_INFINITY : ticksLeft,
     };
   }
@@ -193,6 +227,7 @@ export class Parameters {
   }
 
   private mergeAll(other: Float64Array): void {
+    if (other[CLOCK] > this.table[CLOCK] + CLOCK_JUMP_MS) this.revision = (this.revision + 1) & 0xfffffff;
     this.table[CLOCK] = Math.max(this.table[CLOCK], other[CLOCK]);
     for (let index = 0; index < this.all.length; index++) if (this.all[index].merge(other)) this.settle(index);
   }
