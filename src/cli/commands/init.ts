@@ -17,7 +17,7 @@ const COPIES = [
   ['schemas/scenario.schema.json', 'schemas/scenario.schema.json', 'likewise'],
 ] as const;
 /** Bundles hold the key. */
-const IGNORED = ['*.key', '*.password', 'bundles/', 'node_modules/'];
+const IGNORED = ['*.key', 'bundles/', 'node_modules/', '*.password'];
 
 export async function initCommand(directory: string, { oneBoard }: { readonly oneBoard?: boolean }): Promise<void> {
   const [folder, what] = oneBoard ? STARTERS.one : STARTERS.three;
