@@ -82,28 +82,27 @@ export class Parameters {
 
   /** Takes a value from an operator, between ticks. With `ticks` it expires after so many. */
   offer(index: number, version: number, value: number, ticks = 0): void {
-    if (ticks > 0) this.offerEntry(index, this.all[index].overrideAt, [version, value, ticks]);
-    else this.offerLasting(index, { version, value });
+    const { setAt, overrideAt } = this.all[index];
+    const at = ticks > 0 ? overrideAt : setAt;
+    this.offered[at + SetEntry.version] = version;
+    this.offered[at + SetEntry.value] = value;
+    this.offered[overrideAt + OverrideEntry.ticksLeft] = ticks;
+    this.takeOffer(index, true);
   }
 
   /** The same for a value that does not expire. It allocates nothing, so a simulation may call it in every tick. */
   offerLasting(index: number, change: { readonly version: number; readonly value: number }): void {
-    const { table, offered } = this;
-    const { setAt, fileAt } = this.all[index];
-    if (change.version <= table[setAt]) return;
-    offered[setAt + SetEntry.version] = change.version;
-    offered[setAt + SetEntry.value] = change.value;
-    offered[setAt + SetEntry.replaced] = fileAt < 0 ? 0 : table[fileAt + FileEntry.value];
-    this.dropSilentTopic(index);
-    this.takeOffer(index);
+    const { setAt } = this.all[index];
+    this.offered[setAt + SetEntry.version] = change.version;
+    this.offered[setAt + SetEntry.value] = change.value;
+    this.takeOffer(index, true);
   }
 
   /** Ends the operator's lasting value and override. */
   unset(index: number, version: number): void {
     const { setAt, ownFile } = this.all[index];
-    if (version <= this.table[setAt]) return;
-    this.dropSilentTopic(index);
-    this.offerEntry(index, setAt, [version, ownFile, ENDED]);
+    this.offered.set([version, ownFile, ENDED], setAt);
+    this.takeOffer(index, true);
   }
 
   /** Takes a topic's message, which is fresh for so many ticks. */
@@ -204,26 +203,28 @@ export class Parameters {
     }
   }
 
-  /** A lasting change is the operator's way out of a limit from a topic that has fallen silent. */
-  private dropSilentTopic(index: number): void {
-    const { table, offered } = this;
-    const { topicAt, fileAt } = this.all[index];
-    if (fileAt < 0 || table[topicAt] === 0 || table[topicAt + TopicEntry.ticksLeft] > 0) return;
-    offered[topicAt + TopicEntry.version] = table[topicAt] + 1;
-    offered[topicAt + TopicEntry.value] = NONE;
-  }
-
   private offerEntry(index: number, at: number, entry: readonly number[]): void {
     this.offered.set(entry, at);
-    this.takeOffer(index);
+    this.takeOffer(index, false);
   }
 
-  private takeOffer(index: number): void {
+  private takeOffer(index: number, isOperators: boolean): void {
+    const { table, offered } = this;
     const parameter = this.all[index];
-    if (parameter.merge(this.offered)) this.settle(index);
-    const end =
-      parameter.topicAt < 0 ? parameter.overrideAt + OverrideEntry.length : parameter.topicAt + TopicEntry.length;
-    for (let k = parameter.setAt; k < end; k++) this.offered[k] = 0;
+    const { setAt, overrideAt, topicAt, fileAt } = parameter;
+    // A request is repeated until it is answered.
+    if (isOperators && offered[setAt] <= table[setAt]) offered[setAt] = 0;
+    if (isOperators && offered[setAt] > 0 && fileAt >= 0) {
+      if (offered[setAt + SetEntry.replaced] !== ENDED)
+        offered[setAt + SetEntry.replaced] = table[fileAt + FileEntry.value];
+      // A lasting change is the operator's way out of a limit from a topic that has fallen silent.
+      const isSilent = table[topicAt] > 0 && table[topicAt + TopicEntry.ticksLeft] === 0;
+      offered[topicAt + TopicEntry.version] = isSilent ? table[topicAt] + 1 : 0;
+      offered[topicAt + TopicEntry.value] = NONE;
+    }
+    if (parameter.merge(offered)) this.settle(index);
+    const end = topicAt < 0 ? overrideAt + OverrideEntry.length : topicAt + TopicEntry.length;
+    for (let k = setAt; k < end; k++) offered[k] = 0;
   }
 
   private mergeAll(other: Float64Array): void {
