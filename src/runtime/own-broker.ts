@@ -20,8 +20,9 @@ export function readLogins({ file, logins }: FleetModel): Promise<Account[]> {
   return Promise.all(
     logins.map(async ({ user, passwordFile, topics }) => {
       const path = resolve(dirname(file), passwordFile);
-      const password = (await readText(path)).replace(/[\r\n]+$/, '');
-      if (!/^.+$/.test(password)) throw new InputError({ file: path, message: 'A password is one line of text.' });
+      const [password, ...more] = (await readText(path)).split(/[\r\n]+/).filter((line) => line.trim() !== '');
+      if (password === undefined || more.length > 0)
+        throw new InputError({ file: path, message: 'A password is one line of text.' });
       return { user, password, topics };
     }),
   );
