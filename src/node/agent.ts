@@ -29,6 +29,8 @@ export interface Board {
   readonly boot: number;
   /** The revisions of the fleet file that the board has run, as far as it has saved them. */
   readonly past?: readonly Electorate[];
+  /** The circuits whose meters it had found reversed. */
+  readonly suspects?: readonly string[];
 }
 
 /** Each session numbers its rounds from its own boot number, so those lie far apart. */
@@ -58,7 +60,7 @@ export class Agent {
   constructor(
     private readonly viewBuilder: ViewBuilder,
     readonly index: number,
-    { link, devices, sensors, mac, boot, past = [] }: Board,
+    { link, devices, sensors, mac, boot, past = [], suspects = [] }: Board,
     private readonly steps?: number,
   ) {
     const { fleet, timing, identity } = viewBuilder;
@@ -73,6 +75,7 @@ export class Agent {
     );
     const { site } = fleet;
     this.localPlant = site && new LocalPlant(fleet, site, index, sensors);
+    this.localPlant?.suspect(suspects);
     // A site's setpoints never stand still. Where meters see every device, the others need them only roughly.
     this.shareTicks = isFullyMetered(site, fleet.constraints) ? timing.restTicks : 0;
     this.leaseClock = new LeaseClock(timing.leaseTicks);
@@ -167,8 +170,10 @@ export class Agent {
     const settings = { timing: viewBuilder.timing, leaseClock, boot: this.sessionBoot, steps, plant };
     const session = new Session(view, view.roles.get(this.index) as Role, standIns, settings);
     this.dispatcher.withdraw();
+    const faults = site?.circuits.map((_, circuit) => membership.faultOfMeter(circuit)) ?? [];
+    localPlant?.suspect(localPlant.site.circuits.flatMap(({ name }, k) => (faults[k] === Trust.reversed ? name : [])));
     // Setpoints that came from a lying meter are not worth holding, and nor are those that a rival may hand out again.
-    const hasLied = site?.circuits.some((_, circuit) => membership.faultOfMeter(circuit) !== Trust.unjudged);
+    const hasLied = faults.some((fault) => fault !== Trust.unjudged);
     if (hasLied || membership.objector()) this.dispatcher.endHold(session.role.active);
     this.wire.join(session.wiring);
     for (const neighbour of membership.neighbours)

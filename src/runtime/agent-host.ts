@@ -79,7 +79,7 @@ export class AgentHost {
     );
     this.connections = new Connections(this.fleet, index, this.messenger, settings);
     this.readings = new ReadingBox(this.fleet, index);
-    this.agent = this.newAgent(saved.state.electorates);
+    this.agent = this.newAgent(saved.state.electorates, saved.state.suspects);
     this.news = new AgentLog(this.fleet, this.agent, log);
     restoreSettings(this.fleet, this.agent.parameters, saved, log);
     this.stopTicking = this.clock.every(this.fleet.tickMs, (periods) => {
@@ -141,7 +141,7 @@ export class AgentHost {
     }
   }
 
-  private newAgent(past: readonly Electorate[]): Agent {
+  private newAgent(past: readonly Electorate[], suspects: readonly string[] | undefined): Agent {
     this.boot = randomInt(1, 2 ** 48);
     const write = (): void => {
       this.setpointsChanged = true;
@@ -149,7 +149,7 @@ export class AgentHost {
     const { link } = this.connections;
     const { field, mac } = this.settings;
     const devices = { write, allowForUnconfirmed: field?.allowForUnconfirmed.bind(field) };
-    const board = { link, devices, sensors: this.readings, mac, boot: this.boot, past };
+    const board = { link, devices, sensors: this.readings, mac, boot: this.boot, past, suspects };
     return new Agent(this.viewBuilder, this.index, board);
   }
 
@@ -160,7 +160,7 @@ export class AgentHost {
     if (this.tickedAt < this.restartAt) return;
     const { parameters, membership } = this.agent;
     this.restartAt = undefined;
-    this.agent = this.newAgent(membership.succession.electorates);
+    this.agent = this.newAgent(membership.succession.electorates, this.agent.localPlant?.suspects);
     this.agent.parameters.takeOver(parameters);
     this.news = new AgentLog(this.fleet, this.agent, this.settings.log);
   }
@@ -196,9 +196,10 @@ export class AgentHost {
     return { ...this.report(request.nonce), ...(refusal && { refusal }) };
   }
 
-  /** Changes with anything that is saved. */
+  /** Changes with anything that is saved. A meter's fault is gossiped. */
   private get revision(): number {
-    return this.agent.parameters.revision + this.agent.membership.succession.revision;
+    const { parameters, membership } = this.agent;
+    return parameters.revision + membership.succession.revision + membership.gossip.revision;
   }
 
   private save(): Promise<void> {
@@ -212,6 +213,7 @@ export class AgentHost {
         parameters.temporary(index).map((one) => ({ name, ...one })),
       ),
       electorates: electorate && [...membership.succession.electorates, electorate],
+      suspects: this.agent.localPlant?.suspects,
       clockOffset: parameters.clock - Date.now(),
     }));
   }

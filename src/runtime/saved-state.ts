@@ -28,6 +28,7 @@ const content = z.object({
   parameters: z.array(savedSetting),
   temporary: z.array(temporary).default([]),
   electorates: z.array(electorate).default([]),
+  suspects: names.default([]),
   clockOffset: z.number().default(0),
 });
 
@@ -38,6 +39,8 @@ export interface State {
   /** Only a board that stops saves these, so that they outlast a new revision. */
   readonly temporary: readonly z.output<typeof temporary>[];
   readonly electorates: readonly Electorate[];
+  /** The circuits whose meters were found reversed. */
+  readonly suspects: readonly string[];
   /** The fleet's clock less the board's, in ms. */
   readonly clockOffset: number;
 }
@@ -45,7 +48,7 @@ export interface State {
 /** What one agent keeps across restarts: what operators have set, and who could dispatch under its earlier files. */
 export class SavedState {
   /** What the store holds. It keeps parameters that the fleet file no longer has, so that an edit loses nothing. */
-  state: State = { parameters: [], temporary: [], electorates: [], clockOffset: 0 };
+  state: State = { parameters: [], temporary: [], electorates: [], suspects: [], clockOffset: 0 };
   /** Why the last save failed, if it did. */
   fault: string | undefined;
   private lastWrite = Promise.resolve();
@@ -89,6 +92,7 @@ export class SavedState {
       parameters: [...new Map(settings.map((setting) => [setting.name, setting])).values()],
       temporary: changes.temporary ?? state.temporary,
       electorates,
+      suspects: changes.suspects ?? state.suspects,
       clockOffset: Math.abs(clockOffset - state.clockOffset) > CLOCK_SLACK_MS ? clockOffset : state.clockOffset,
     };
     if (this.fault === undefined && JSON.stringify(next) === JSON.stringify(state)) return;

@@ -93,6 +93,19 @@ test("a forgotten board's share is not handed out if its fallback was higher", a
   expect((await draws(before, siteOf('abc'), events, [40, 60]))[1]).toEqual([10, 10, 10]);
 });
 
+test.each([{ restart: 'a' }, { crash: 'a' }])(
+  'a meter that was found reversed is not believed again after %j',
+  async (event) => {
+    const events = [
+      { at: '0 s', reverse: 'grid.meter' },
+      { at: '60 s', ...event },
+    ];
+    const run = await play(siteOf('abc', 'ab'), { duration: '2 min', inputs: { 'grid.load': '10 kW' }, events });
+    expect(run.faults.map(({ from }) => from < 60)).toEqual([true, false]);
+    expect(run.peak('grid.power', 55)).toBeLessThan(30);
+  },
+);
+
 test('a file that does not fit the plant is refused', async () => {
   await expect(draws(siteOf('ab'), siteOf('ac'), [renew(1, 'other.json', 'a')], [2])).rejects.toThrow(
     'has no agent "c"',

@@ -34,6 +34,15 @@ export class LocalPlant {
     this.readings.fill(Number.POSITIVE_INFINITY);
   }
 
+  /** The circuits whose meters are suspect, by name. It allocates. */
+  get suspects(): string[] {
+    return this.meters.flatMap(({ circuit, isSuspect }) => (isSuspect ? this.site.circuits[circuit].name : []));
+  }
+
+  suspect(names: readonly string[]): void {
+    for (const meter of this.meters) if (names.includes(this.site.circuits[meter.circuit].name)) meter.suspect();
+  }
+
   /** Takes who reads each circuit's meter in a new view. */
   assign(duties: readonly MeterDuty[]): void {
     for (const [k, meter] of this.meters.entries()) {

@@ -21,6 +21,7 @@ export class PlantBoard {
   private parameterOf: readonly number[] = [];
   private readonly saved = new Map<string, SavedSet>();
   private electorates: readonly Electorate[] = [];
+  private suspects: readonly string[] = [];
   private hasRun = false;
   private stopsInMs = Number.POSITIVE_INFINITY;
 
@@ -55,6 +56,7 @@ export class PlantBoard {
       mac,
       boot,
       past: this.electorates,
+      suspects: this.suspects,
     });
     for (const [k, { name }] of parameters.entries()) {
       const set = this.saved.get(name);
@@ -76,6 +78,7 @@ export class PlantBoard {
       const { agent, viewBuilder } = this.running;
       for (const [k, { name }] of viewBuilder.fleet.parameters.entries())
         this.saved.set(name, agent.parameters.saved(k));
+      this.suspects = agent.localPlant?.suspects ?? [];
       this.electorates = [...agent.membership.succession.electorates, electorateOf(viewBuilder)];
     }
     this.running = undefined;

@@ -77,6 +77,16 @@ export class MeterReader {
     this.stale = this.silentMs > this.meter.maxAgeMs || this.fault !== Trust.unjudged;
   }
 
+  /** Whether it was found reversed, and has not passed a test since. */
+  get isSuspect(): boolean {
+    return this.isOnProbation || this.fault === Trust.reversed;
+  }
+
+  /** Another reader, or an earlier run, has found it reversed. It must pass a test before it is believed. */
+  suspect(): void {
+    if (this.fault === Trust.unjudged) this.isOnProbation = true;
+  }
+
   /** Takes what the coordinator has found out about it, from the grants that start at `at`. */
   hear(order: Float64Array, at: number): void {
     const trust = order[at + Grant.trust] | 0;
