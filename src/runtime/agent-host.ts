@@ -94,7 +94,7 @@ export class AgentHost {
     if (settings.telemetryMs > 0) this.telemetry = setInterval(() => this.publish(), settings.telemetryMs);
     settings.field?.start({
       parameters: () => this.agent.parameters,
-      setpoint: (k) => (this.stopping || this.isTicking ? this.agent.dispatcher.setpoints[k] : undefined),
+      setpoint: (k) => (this.agent.isRetired || this.isTicking ? this.agent.dispatcher.setpoints[k] : undefined),
       report: (name, reading) => this.readings.put(name, reading),
       isAsked: (name) => this.readings.isAsked(name),
       log,
