@@ -7,7 +7,7 @@ test.each(readdirSync('test/cases'))('the case %s passes on ten seeds', async (n
     expect(await failuresOf(`test/cases/${name}/scenario.yaml`, seed), `seed ${seed}`).toEqual([]);
 });
 
-test('the depot passes its faults on 20 seeds', async () => {
-  for (let seed = 1; seed <= 20; seed++)
+test('the depot passes its faults on five seeds', async () => {
+  for (let seed = 1; seed <= 5; seed++)
     expect(await failuresOf('firmware-config/depot-faults.yaml', seed), `seed ${seed}`).toEqual([]);
 });

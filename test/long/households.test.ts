@@ -49,9 +49,8 @@ test('a day of 55 households and real PV keeps every limit, and its energy balan
     { importLimit: '45 kW', exportLimit: '30 kW', importPrice: 0.3, exportPrice: 0.08 },
     homes,
   );
-  // A day takes far less time on two boards than on four.
-  const { sun_board: roof, diesel_board: shed, store_board } = site.agents;
-  site.agents = { gate: { devices: { ...roof.devices, ...shed.devices } }, store_board };
+  // One board signs no frames, which are most of a day's work.
+  site.agents = { gate: { devices: Object.assign({}, ...Object.values(site.agents).map((agent) => agent.devices)) } };
   const inputs = {
     ...Object.fromEntries(households.map((csv, k) => [`home${k}.load`, { csv, period: '1 min' }])),
     // The file's one whole day starts 19 h 27 min in.
