@@ -2,18 +2,15 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build, transform } from 'esbuild';
+import { FOR_NODE } from './bundle-program.js';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
+  ...FOR_NODE,
   entryPoints: { board: 'src/cli/board-main.ts', index: 'src/index.ts' },
   outdir: 'dist',
-  bundle: true,
   // Each command loads only the libraries that it uses, which keeps an agent small.
   splitting: true,
-  packages: 'external',
-  platform: 'node',
-  format: 'esm',
-  target: 'node20',
   sourcemap: true,
   logLevel: 'warning',
 });

@@ -4,6 +4,7 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
+import { FOR_NODE } from '../../scripts/bundle-program.js';
 
 const SOURCE = resolve('src');
 const COMPILED = resolve('node_modules/.cache', `source-${process.pid}`);
@@ -11,15 +12,11 @@ const COMPILED = resolve('node_modules/.cache', `source-${process.pid}`);
 async function compile() {
   const files = readdirSync(SOURCE, { recursive: true }).filter((name) => /(?<!dashboard.page.*)\.ts$/.test(name));
   await build({
+    ...FOR_NODE,
     entryPoints: files.map((name) => join(SOURCE, name)),
     outdir: COMPILED,
     outExtension: { '.js': '.mjs' },
-    bundle: true,
     splitting: true,
-    packages: 'external',
-    platform: 'node',
-    format: 'esm',
-    target: 'node20',
     sourcemap: true,
   });
   process.on('exit', () => rmSync(COMPILED, { recursive: true, force: true }));

@@ -12,8 +12,12 @@ export interface Restriction {
   readonly active: readonly number[];
 }
 
+export interface Group<Agent> {
+  has(agent: Agent): boolean;
+}
+
 /** A group may dispatch a constraint if it holds more than half of the agents in it. */
-export function hasMajority(members: readonly number[], group: ReadonlyMap<number, number>): boolean {
+export function hasMajority<Agent>(members: readonly Agent[], group: Group<Agent>): boolean {
   return 2 * members.filter((agent) => group.has(agent)).length > members.length;
 }
 

@@ -1,4 +1,5 @@
 // Which group of agents may dispatch a circuit, and who reads its meter. docs/faults.md explains it.
+import { type Group, hasMajority } from '../fleet/restrict.ts';
 import { feeds, type Site, topmostMeter } from './site.ts';
 
 /** A group meets it with more than half of the voters, and one of the readers if there are any. */
@@ -21,13 +22,8 @@ export interface MeterDuty {
   readonly asking: readonly number[];
 }
 
-interface Group<Agent> {
-  has(agent: Agent): boolean;
-}
-
 export function meets<Agent>(group: Group<Agent>, { voters, readers }: Quorum<Agent>): boolean {
-  const isPresent = (agent: Agent): boolean => group.has(agent);
-  return 2 * voters.filter(isPresent).length > voters.length && (readers.length === 0 || readers.some(isPresent));
+  return hasMajority(voters, group) && (readers.length === 0 || readers.some((agent) => group.has(agent)));
 }
 
 /** A meter's only reader can be in one group alone. Several can be on both sides of a split, so they need a majority. */
