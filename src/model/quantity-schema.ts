@@ -20,6 +20,17 @@ export function quantityOrNone(dimension: Dimension, test?: Test): z.ZodType<num
   );
 }
 
+/** A power, or a current on each phase. */
+export function powerOrCurrent(test?: Test): z.ZodType<{ kW: number } | { amperes: number }> {
+  return written('power')
+    .describe('A power or a current on each phase, with its unit, like 22 kW or 16 A.')
+    .transform((text, context) =>
+      parseQuantity(String(text), 'current') === undefined
+        ? { kW: read(String(text), 'power', test, context) }
+        : { amperes: read(String(text), 'current', test, context) },
+    );
+}
+
 function read(text: string, dimension: Dimension, test: Test | undefined, context: z.RefinementCtx): number {
   const value = parseQuantity(text, dimension);
   if (value !== undefined && (!test || test[0](value))) return value;

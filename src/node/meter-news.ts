@@ -1,6 +1,6 @@
 import type { Agent } from './agent.ts';
 import { Trust } from './control/protocol.ts';
-import { describeMeterFault } from './mesh/messages/wording.ts';
+import { describeMeterFault, describeMisfit } from './mesh/messages/wording.ts';
 
 export interface MeterNews {
   /** `<circuit>.meter` */
@@ -12,9 +12,9 @@ export interface MeterNews {
 
 /** What an agent has found wrong with the meters that it reads. It allocates. */
 export function meterNewsOf({ localPlant }: Agent): MeterNews[] {
-  return (localPlant?.meters ?? []).map(({ circuit, fault, spikes }) => ({
+  return (localPlant?.meters ?? []).map(({ circuit, fault, misfit, spikes }) => ({
     name: `${localPlant?.site.circuits[circuit].name}.meter`,
-    fault: fault === Trust.unjudged ? undefined : describeMeterFault(fault),
+    fault: fault === Trust.unjudged ? describeMisfit(misfit) : describeMeterFault(fault),
     spikes,
   }));
 }

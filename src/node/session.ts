@@ -7,6 +7,7 @@ import type { Role, View } from './mesh/membership/views.ts';
 import type { Timing } from './mesh/timing.ts';
 import type { ChannelGroup } from './mesh/wire/transceiver.ts';
 import { Newton } from './solver/newton/newton.ts';
+import type { NewtonSetup } from './solver/newton/setup.ts';
 import { Penalty } from './solver/penalty/penalty.ts';
 import { SolveRequest } from './solver/solve-request.ts';
 import type { ConstraintState, Solver } from './solver/solver.ts';
@@ -44,7 +45,8 @@ export class Session {
     readonly standIns: StandIns,
     { timing, leaseClock, boot, steps, plant }: SessionSettings,
   ) {
-    const setup = plant && view.site && { site: plant.site, problem: view.site, tree: role.rollCall };
+    const setup = plant &&
+      view.site && { site: plant.site, problem: view.site, tree: role.rollCall, solver: role.solver as NewtonSetup };
     this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
     this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.rows.length;
     const request = new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
@@ -87,7 +89,7 @@ export class Session {
     if (!waits) solver.advance();
     for (let round = 1; round < this.roundsPerTick && !waits && solver.outcome === 'solving'; round++) solver.advance();
     if (control === undefined) return !waits && solver.commits && !this.role.relayOnly ? solver.committed : undefined;
-    control.advance(solver as Newton, this.mayDispatch && !isRetired);
+    control.advance(solver as Newton, this.mayDispatch && !isRetired, this.roundsPerTick);
     return control.hasOptimum ? control.commands : undefined;
   }
 

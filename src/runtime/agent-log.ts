@@ -78,7 +78,8 @@ export class AgentLog {
   private logMeters(): void {
     for (let k = 0; k < this.meters.length; k++) {
       const said = this.meters[k];
-      const { fault = 0, spikes = 0 } = this.agent.localPlant?.meters[k] ?? {};
+      const { fault: trust = 0, misfit = 0, spikes = 0 } = this.agent.localPlant?.meters[k] ?? {};
+      const fault = trust || -misfit;
       const hasSpiked = spikes > 0 && spikes >= 2 * said.spikes;
       if (fault === said.fault && !hasSpiked) continue;
       const news = meterNewsOf(this.agent)[k];

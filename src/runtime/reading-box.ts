@@ -3,6 +3,7 @@ import { READING_FIELDS, Reading, type Sensors } from '../hal/ports/sensors.ts';
 import type { FleetModel } from '../model/fleet/fleet.ts';
 import { InputError } from '../model/input-error.ts';
 import { metersOf } from '../model/site/site.ts';
+import { PHASES, TOTAL } from '../model/site/supply.ts';
 import { suggest } from '../model/suggest.ts';
 
 /** The mailbox between a program's drivers and the tick. A reading ages from the moment that it is put in. */
@@ -10,6 +11,8 @@ export class ReadingBox implements Sensors {
   /** The agent's devices, and then `<circuit>.meter` for each of its meters. */
   readonly names: readonly string[];
   private readonly maxAgesMs: readonly number[];
+  /** For each, the phase of each of its currents. */
+  private readonly phases: readonly (readonly number[])[];
   private readonly readings: Float64Array;
   private readonly readAt: Float64Array;
   /** Whether each is to be read. A spare leaves its meter to another agent. */
@@ -22,23 +25,28 @@ export class ReadingBox implements Sensors {
       ...metersOf(site, agent).map((circuit) => ({
         name: `${site.circuits[circuit].name}.meter`,
         maxAgeMs: site.circuits[circuit].meter?.maxAgeMs ?? 0,
+        phases: site.circuits[circuit].phases,
       })),
     ];
     this.names = own?.map(({ name }) => name) ?? [];
     this.asked = this.names.map(() => true);
     this.firstMeter = agents[agent].variables.length;
     this.maxAgesMs = own?.map(({ maxAgeMs }) => maxAgeMs) ?? [];
+    this.phases = own?.map(({ phases }) => phases) ?? [];
     this.readings = new Float64Array(READING_FIELDS * this.names.length);
     this.readAt = new Float64Array(this.names.length).fill(Number.NEGATIVE_INFINITY);
   }
 
-  /** A number that is not finite counts as no reading. */
-  put(name: string, { power, soc = Number.NaN, connected = true, ageMs = 0 }: DeviceReading): void {
+  /** A number that is not finite counts as no reading, and a list of currents with such a one as none. */
+  put(name: string, { power, currents, soc = Number.NaN, connected, ageMs = 0 }: DeviceReading): void {
     const k = this.names.indexOf(name);
     if (k < 0) throw new InputError(`"${name}" is no device or meter of this agent. ${suggest(name, this.names)}`);
+    const hasCurrents = currents?.length === this.phases[k].length && currents.every(Number.isFinite);
+    for (let i = 0; i < TOTAL; i++)
+      this.readings[READING_FIELDS * k + Reading.currents + i] = hasCurrents ? (currents[i] ?? Number.NaN) : Number.NaN;
     this.readings[READING_FIELDS * k + Reading.power] = power;
     this.readings[READING_FIELDS * k + Reading.soc] = soc / 100;
-    this.readings[READING_FIELDS * k + Reading.connected] = Number(connected);
+    this.readings[READING_FIELDS * k + Reading.connected] = Number(connected ?? Number.NaN);
     this.readAt[k] = performance.now() - Math.max(0, ageMs);
   }
 
@@ -65,13 +73,17 @@ export class ReadingBox implements Sensors {
     return this.names.filter((_, k) => this.asked[k] && !this.isFresh(k));
   }
 
-  /** The fresh ones, for an operator: `<name>.power` in kW and `<battery>.soc` in %. */
+  /** The fresh ones, for an operator: `<name>.power` in kW, `<battery>.soc` in %, and `<name>.L1` to `.L3` in A. */
   latest(): [string, number][] {
     const all = this.names.flatMap((name, k): [string, number][] =>
       this.isFresh(k)
         ? [
             [`${name.replace(/\.meter$/, '')}.power`, this.readings[READING_FIELDS * k + Reading.power]],
             [`${name}.soc`, 100 * this.readings[READING_FIELDS * k + Reading.soc]],
+            ...this.phases[k].map((phase, i): [string, number] => [
+              `${name.replace(/\.meter$/, '')}.${PHASES[phase]}`,
+              this.readings[READING_FIELDS * k + Reading.currents + i],
+            ]),
           ]
         : [],
     );

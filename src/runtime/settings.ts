@@ -1,7 +1,7 @@
 // How settings reach a running agent from outside the mesh: from its state file, and from operators.
 import type { Log } from '../hal/ports/log.ts';
 import type { FleetModel } from '../model/fleet/fleet.ts';
-import { describeValue, isLimit } from '../model/site/settings.ts';
+import { describeValue, faultOfValue, isLimit } from '../model/site/settings.ts';
 import type { Request } from '../node/mesh/messages/codec.ts';
 import type { Parameters } from '../node/mesh/parameters/parameters.ts';
 import type { SavedState } from './saved-state.ts';
@@ -34,8 +34,10 @@ export function obey(fleet: FleetModel, parameters: Parameters, boot: number, re
 
   const unknown = [...settings.map(({ name }) => name), ...names].find((name) => indexOf(name) < 0);
   if (unknown !== undefined) return `Its fleet file has no parameter "${unknown}".`;
-  const negative = settings.find(({ name, value }) => value < 0 && isLimit(fleet, indexOf(name)));
-  if (negative) return `${negative.name} is a limit, and must be 0 or more.`;
+  for (const { name, value } of settings) {
+    const fault = faultOfValue(fleet, indexOf(name), value);
+    if (fault) return `${name}: ${fault}`;
+  }
 
   for (const { name, version, value } of settings)
     parameters.offer(indexOf(name), version, value, Math.ceil(expiresInMs / fleet.tickMs));

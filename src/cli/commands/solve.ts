@@ -1,7 +1,7 @@
 import { parseAssignments } from '../../model/fleet/assignments.ts';
 import { modelOf } from '../../model/fleet/handle.ts';
 import { describeMiss, describeStop } from '../../node/mesh/messages/wording.ts';
-import { problemOf, type SolveOptions, solve } from '../../sim/library/solve.ts';
+import { problemsOf, type SolveOptions, solve } from '../../sim/library/solve.ts';
 import { clearProgress, showProgress } from '../view/progress.ts';
 import { solutionView } from '../view/solution-view.ts';
 import { fleetFrom } from './arguments.ts';
@@ -22,7 +22,7 @@ export async function solveCommand(file: string, { json, set = [], ...options }:
     onProgress: ({ steps, ticks }) => showProgress(`Solving: step ${steps}, tick ${ticks}`),
   });
   clearProgress();
-  console.log(json ? JSON.stringify(solution, null, 2) : solutionView(problemOf(fleet, parameters), solution));
+  console.log(json ? JSON.stringify(solution, null, 2) : solutionView(problemsOf(fleet, parameters)[0], solution));
   const { status, reason, shortfalls, steps } = solution;
   if (status === 'optimal' || (steps === options.steps && (reason ?? 'steps') === 'steps')) return;
   process.exitCode = 1;

@@ -26,21 +26,34 @@ export class ReadingCheck {
   /** Returns a plain copy of what a driver returned, whatever that was. Throws the cause if it is unfit for control. */
   accept(returned: unknown, now: number): DeviceReading {
     const { kind, min, max } = this.equipment;
-    const { power, soc, ageMs = 0, connected = true, warning } = Object(returned) as DeviceReading;
+    const { power, currents, soc, ageMs = 0, connected, warning } = Object(returned) as DeviceReading;
     if (!Number.isFinite(power)) throw new Error('The reading has no power.');
-    if (typeof ageMs !== 'number' || !(ageMs >= 0) || typeof connected !== 'boolean')
+    if (typeof ageMs !== 'number' || !(ageMs >= 0) || typeof (connected ?? true) !== 'boolean')
       throw new Error('The reading has a bad ageMs or connected.');
     const rating = Math.max(max, -min);
     if (kind !== 'meter' && (Math.abs(power) > IMPOSSIBLE * rating || (min === 0 && power < -BACKWARDS * rating))) {
       const range = `its range of ${min} to ${max} kW`;
       throw new Error(`It reads ${Number(power.toPrecision(4))} kW, far outside ${range}. Check the scale and sign.`);
     }
-    const reading = { power, ageMs, connected, warning: warning ? causeOf(warning) : undefined };
+    const reading = {
+      power,
+      ...(currents !== undefined && { currents: this.currentsOf(currents) }),
+      ageMs,
+      connected,
+      warning: warning ? causeOf(warning) : undefined,
+    };
     if (kind !== 'battery') return { ...reading, ...(typeof soc === 'number' && { soc }) };
     if (typeof soc !== 'number' || Number.isNaN(soc)) throw new Error('The reading has no state of charge.');
     if (soc < 0 || soc > 101) throw new Error(`It reads a charge of ${Number(soc.toPrecision(4))} %. Check the scale.`);
     this.compare(power, soc, now);
     return { ...reading, soc };
+  }
+
+  private currentsOf(returned: unknown): number[] {
+    const currents = Array.isArray(returned) ? [...returned] : [];
+    const { conductors = Math.min(3, Math.max(1, currents.length)) } = this.equipment;
+    if (currents.length === conductors && currents.every(Number.isFinite)) return currents;
+    throw new Error(`Its currents must be a list of ${conductors} numbers, one for each of its "phases".`);
   }
 
   private compare(power: number, soc: number, now: number): void {

@@ -2,9 +2,14 @@
 export interface DeviceReading {
   /** In kW, with the sign of the fleet file. */
   readonly power: number;
+  /**
+   * In A, with the sign of the power: one for each of a device's conductors, or of a meter's phases, in the order of
+   * the file's `phases`. A fuse on several phases needs them of its meter.
+   */
+  readonly currents?: readonly number[];
   /** A battery's state of charge, in %. */
   readonly soc?: number;
-  /** False for a charger without a car. */
+  /** Whether a charger has a car. If it is left out, the charger may have one. */
   readonly connected?: boolean;
   /** How long ago it was measured, if not just now. */
   readonly ageMs?: number;
@@ -21,6 +26,8 @@ export interface Equipment {
   readonly fallback: number;
   /** The device must go to its fallback if it gets no setpoint for this long. Infinite if it has no such timer. */
   readonly reversionMs: number;
+  /** Under a fuse, how many `currents` its readings should have. */
+  readonly conductors?: number;
 }
 
 /** Whether its positive power is drawn from its circuit. The model has the same rule, and neither may import the other. */

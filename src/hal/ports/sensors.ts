@@ -4,11 +4,13 @@ export const Reading = {
   power: 0,
   /** A battery's state of charge, from 0 to 1. */
   soc: 1,
-  /** 0 for a charger without a car. */
+  /** 0 for a charger without a car, and NaN if it does not tell. */
   connected: 2,
   ageMs: 3,
+  /** From here on, in A: for each of a device's conductors, or of a meter's phases, in the file's order. NaN if unknown. */
+  currents: 4,
 } as const;
-export const READING_FIELDS = 4;
+export const READING_FIELDS = 7;
 
 /** What one agent's drivers last read: a reading for each of its devices, and then for each of its meters. */
 export interface Sensors {

@@ -1,15 +1,18 @@
 import type { DeviceKind } from '../site/kinds.ts';
+import type { Supply } from '../site/supply.ts';
 import { parseQuantity } from '../units.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import { type BusAddress, defaultTimeoutMs, parseBus } from './bus-address.ts';
 import type { WrittenDriver } from './schema.ts';
 
 type Written<Type> = Extract<WrittenDriver, { type: Type }>;
-/** `factor` is what one count stands for, with its sign: in kW, in % of charge, or in ms. */
+/** `factor` is what one count stands for, with its sign: in kW, in A, in % of charge, or in ms. */
 type Scaled<Value> = Value & { readonly factor: number };
-type WithFactors<Driver, Keys extends keyof Driver> = Omit<Driver, Keys | 'power'> & {
+type WithFactors<Driver, Keys extends keyof Driver> = Omit<Driver, Keys | 'power' | 'currents'> & {
   readonly [Key in Keys]: Scaled<NonNullable<Driver[Key]>> | undefined;
-} & { readonly power: Driver extends { power: (infer One)[] } ? Scaled<One>[] : never };
+} & (Driver extends { power: (infer One)[] }
+    ? { readonly power: Scaled<One>[]; readonly currents?: Scaled<One>[] }
+    : never);
 type OnBus<Driver> = Omit<Driver, 'bus' | 'timeout'> & { readonly bus: BusAddress; readonly timeout: number };
 
 export type DriverSpec =
@@ -27,12 +30,17 @@ export interface Driven {
     readonly reversionMs: number;
   };
   readonly maxAgeMs: number;
+  readonly supply: Supply;
+  /** Whether a fuse goes by its currents. */
+  readonly isFused: boolean;
   /** Whether the file gives the device's `reversion`. */
   readonly statesReversion?: boolean;
 }
 
 const WRITING_KEYS = ['setpoint', 'enable', 'heartbeat', 'timer', 'fallback', 'control', 'writesPerDay'];
 const LEAST_REVERSION_MS = 2000;
+/** A driver's voltage times its phases may differ from the device's by this share. */
+const SAME_WIRING = 0.005;
 
 /** Checks a `driver` block against what it drives, and turns its scales into factors. */
 export function readDriver(source: YamlSource, path: Path, written: WrittenDriver, driven: Driven): DriverSpec {
@@ -40,7 +48,12 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
   if (written.type === 'module') return written;
   if (written.type === 'sunspec') return { ...written, ...lineOf(source, path, written) };
 
-  const { phases, voltage } = written;
+  const { supply, isFused } = driven;
+  // Under a fuse the wiring is known. Elsewhere it may be a mere default, and a wrong count of phases would triple a current.
+  const {
+    phases = isFused ? (supply.phases.length as 1 | 2 | 3) : undefined,
+    voltage = isFused ? supply.voltage : undefined,
+  } = written;
   const factorOf = (at: Path, scale: string, phasesEach: number | undefined): number => {
     const current = parseQuantity(scale, 'current');
     const share = parseQuantity(scale, 'share');
@@ -64,15 +77,35 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
   // A list of currents has one for each phase.
   const powers = <One extends { scale: string; sign: number }>(list: One[]): Scaled<One>[] =>
     list.map((one, k) => (list.length > 1 ? power(['power', k], one, 1) : power(['power'], one)));
+  const currents = <One extends { scale: string; sign: number }>(
+    list: One[] | undefined,
+    ofPower: One[],
+  ): Scaled<One>[] | undefined => {
+    const isEachPhase = ofPower.length === supply.phases.length && ofPower.every(({ scale }) => isCurrent(scale));
+    return (list ?? (isFused && isEachPhase ? ofPower : undefined))?.map((one, k) => ({
+      ...one,
+      factor: one.sign * positive([...path, 'currents', k, 'scale'], parseQuantity(one.scale, 'current'), '0.1 A'),
+    }));
+  };
   const soc = <One extends { scale: string }>(one: One): Scaled<One> => ({
     ...one,
     factor: 100 * positive([...path, 'soc', 'scale'], parseQuantity(one.scale, 'share'), '0.1 %'),
   });
 
+  checkWiring(
+    source,
+    path,
+    written,
+    driven,
+    currents<{ scale: string; sign: number }>(written.currents, written.power)?.length,
+  );
   if (written.type === 'mqtt') {
     return {
       ...written,
+      phases,
+      voltage,
       power: powers(written.power),
+      currents: currents(written.currents, written.power),
       soc: written.soc && soc(written.soc),
       setpoint: written.setpoint && power(['setpoint'], written.setpoint),
     };
@@ -81,7 +114,10 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
   return {
     ...written,
     ...lineOf(source, path, written),
+    phases,
+    voltage,
     power: powers(written.power),
+    currents: currents(written.currents, written.power),
     soc: written.soc && soc(written.soc),
     setpoint: setpoint && power(['setpoint'], setpoint),
     fallback: fallback && power(['fallback'], fallback),
@@ -90,6 +126,32 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
       factor: positive([...path, 'timer', 'scale'], parseQuantity(timer.scale, 'duration'), '1 s'),
     },
   };
+}
+
+function isCurrent(scale: string): boolean {
+  return Boolean(parseQuantity(scale, 'current'));
+}
+
+function checkWiring(
+  source: YamlSource,
+  path: Path,
+  written: Written<'modbus' | 'mqtt'>,
+  { device, supply, isFused }: Driven,
+  currents: number | undefined,
+): void {
+  const count = supply.phases.length;
+  const wiring = `${count} phase${count > 1 ? 's' : ''} of ${supply.voltage} V`;
+  if (currents !== undefined && currents !== count)
+    source.report([...path, 'currents'], `It needs one for each of its "phases", and is wired to ${wiring}.`);
+  if (isFused && !device && currents === undefined && count > 1) {
+    const why = 'A meter that gives only a total cannot guard a fuse on several phases.';
+    source.report(path, `${why} Give it "currents", one for each phase.`);
+  }
+  const { phases = count, voltage = supply.voltage } = written;
+  if (isFused && device && Math.abs((phases * voltage) / (count * supply.voltage) - 1) > SAME_WIRING) {
+    const fix = 'Give the device its "phases", like [L1], and leave these keys out of the driver.';
+    source.report(path, `It counts on ${phases} x ${voltage} V, but the device is wired to ${wiring}. ${fix}`);
+  }
 }
 
 function lineOf(

@@ -59,12 +59,15 @@ const numberTable = z.enum(['holding', 'input']).default('holding');
 const written = { ...place, table: z.literal('holding').default('holding'), function: z.literal([6, 16]).optional() };
 const flag = { ...written, table: z.enum(['holding', 'coil']).default('holding') };
 
+const measurements = oneOrMore(mapping({ ...place, table: numberTable, scale, sign }), 'a register');
+
 const modbus = mapping({
   type: z.literal('modbus'),
   ...modbusLine,
   ...pacing,
   ...amperes,
-  power: oneOrMore(mapping({ ...place, table: numberTable, scale, sign }), 'a register'),
+  power: measurements,
+  currents: measurements.optional(),
   soc: mapping({ ...place, table: numberTable, scale: scale.default('1 %') }).optional(),
   connected: mapping({
     ...place,
@@ -94,6 +97,7 @@ const broker = {
   caFile: z.string().min(1).optional(),
 };
 const slowAge = period.default(300_000);
+const publications = oneOrMore(mapping({ ...subscription, scale, sign }), 'a topic');
 
 const mqtt = mapping({
   type: z.literal('mqtt'),
@@ -101,7 +105,8 @@ const mqtt = mapping({
   ...pacing,
   period: period.default(50),
   ...amperes,
-  power: oneOrMore(mapping({ ...subscription, scale, sign }), 'a topic'),
+  power: publications,
+  currents: publications.optional(),
   soc: mapping({ ...subscription, scale: scale.default('1 %'), maxAge: slowAge }).optional(),
   connected: mapping({
     ...subscription,

@@ -6,7 +6,8 @@ import type { FleetModel } from './fleet.ts';
 export function indexOfParameter({ file, parameters }: FleetModel, name: string): number {
   const names = parameters.map((parameter) => parameter.name);
   if (names.includes(name)) return names.indexOf(name);
-  throw new InputError({ file, message: `"${name}" is no parameter. ${suggest(name, names)}` });
+  const hint = name.endsWith('.currentLimit') ? 'Only a circuit with one in the fleet file has it. ' : '';
+  throw new InputError({ file, message: `"${name}" is no parameter. ${hint}${suggest(name, names)}` });
 }
 
 /** Reads what an operator wrote as NAME=VALUE. */
@@ -16,8 +17,12 @@ export function parseAssignments(fleet: FleetModel, assignments: readonly string
     const [, written, text] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
     if (written === undefined) throw new InputError(`"${assignment}" is not of the form NAME=VALUE.`);
     const name = written.trim().normalize();
-    const value = parseValue(fleet, indexOfParameter(fleet, name), text);
+    const index = indexOfParameter(fleet, name);
+    const value = parseValue(fleet, index, text);
     if (typeof value === 'string') throw new InputError(`${name}: ${value}`);
+    const { setting, value: inFile } = fleet.parameters[index];
+    if (setting === 'currentLimit' && value > inFile)
+      throw new InputError(`${name}: The fuse is ${inFile} A in the fleet file. Only that file can raise it.`);
     if (values.has(name)) throw new InputError(`${name} is given twice.`);
     values.set(name, value);
   }

@@ -1,6 +1,7 @@
 import { type Curve, type Expression, mentioned } from '../expression/expression.ts';
 import type { Relation } from '../expression/parse.ts';
 import type { Graph } from '../graph.ts';
+import type { SettingName } from '../site/circuit-settings.ts';
 import type { Site } from '../site/site.ts';
 import type { SolverSettings } from './solver-settings.ts';
 
@@ -42,6 +43,8 @@ export interface Constraint {
 export interface Parameter {
   readonly name: string;
   readonly value: number;
+  /** What it is in a site, unless it is one of the file's own. */
+  readonly setting?: SettingName;
   /** It stands for a variable that the group cannot set. */
   readonly standsIn?: boolean;
 }

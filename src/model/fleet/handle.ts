@@ -1,4 +1,5 @@
 import { NONE } from '../site/circuit-settings.ts';
+import { isDeviceSetting } from '../site/settings.ts';
 import type { FleetModel } from './fleet.ts';
 
 /** A checked fleet file. Only `loadFleet` and `parseFleet` make one. */
@@ -20,7 +21,11 @@ export function fleetOf(model: FleetModel, warnings: readonly string[]): Fleet {
     name: model.name,
     agents: Object.freeze(model.agents.map(({ id }) => id)),
     parameters: Object.freeze(
-      Object.fromEntries(model.parameters.flatMap(({ name, value }) => (value === NONE ? [] : [[name, value]]))),
+      Object.fromEntries(
+        model.parameters.flatMap(({ name, value }, index) =>
+          value === NONE || isDeviceSetting(model, index) ? [] : [[name, value]],
+        ),
+      ),
     ),
     warnings: Object.freeze([...warnings]),
   });

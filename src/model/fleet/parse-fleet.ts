@@ -15,9 +15,9 @@ type AgentEntry = [id: string, agent: FleetFile['agents'][string]];
 /** Checks the text of a fleet file. Throws an `InputError` that lists what is wrong, by line. */
 export function parseFleetModel(text: string, file: string): FleetModel {
   const source = new YamlSource(text, file);
-  const { content, site, settings } = source.has(['circuits'])
+  const { content, site, settings, lastSettings } = source.has(['circuits'])
     ? readSite(source)
-    : { content: source.read(fleetSchema), site: undefined, settings: [] };
+    : { content: source.read(fleetSchema), site: undefined, settings: [], lastSettings: [] };
   const entries = source.inOrder(['agents'], content.agents);
   const parameters = [...settings, ...Object.entries(content.parameters).map(([name, value]) => ({ name, value }))];
   const variables = declareVariables(source, entries);
@@ -54,7 +54,7 @@ export function parseFleetModel(text: string, file: string): FleetModel {
     ...network,
     lines,
     solver,
-    parameters,
+    parameters: [...parameters, ...lastSettings],
     agents,
     graph,
     site,

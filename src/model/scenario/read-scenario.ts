@@ -1,25 +1,22 @@
 import type { FleetModel } from '../fleet/fleet.ts';
 import { type Fault, InputError } from '../input-error.ts';
-import { isLimit, isPower, parseValue } from '../site/settings.ts';
 import type { Site } from '../site/site.ts';
 import { suggest } from '../suggest.ts';
-import { type Dimension, parseDecimal, parseQuantity, quantityFault } from '../units.ts';
 import { type Path, YamlSource } from '../yaml-source.ts';
-import { type Column, readColumn } from './csv.ts';
 import { misfitOf } from './installed-file.ts';
+import { InputReader, readAmount } from './read-inputs.ts';
 import {
   type Action,
+  dimensionOfSignal,
   type Expectation,
-  type Input,
   PLANT_FAULTS,
   SCORES,
   type Scenario,
   type ScenarioEvent,
-  type Series,
   TRACE_PERIOD_MS,
   traceSignals,
 } from './scenario.ts';
-import { AGENT_STATES, type ScenarioFile, scenarioSchema, type WrittenInput } from './schema.ts';
+import { AGENT_STATES, type ScenarioFile, scenarioSchema } from './schema.ts';
 
 /** Reads what a scenario names. Paths are as it writes them. */
 export interface ScenarioFiles {
@@ -40,7 +37,7 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
   if (!model.site || source.isGuess(['duration'])) source.throwIfFaulty();
   const fleet = { ...model, site: model.site as Site, tickMs: written.tick ?? model.tickMs };
   const reader = new Reader(source, fleet, files, written.duration);
-  const inputs = await reader.inputs(['inputs'], written.inputs, 0);
+  const inputs = await reader.inputs.read(['inputs'], written.inputs, 0);
   const events: ScenarioEvent[] = [];
   for (const [k, event] of written.events.entries()) events.push(await reader.event(['events', k], event));
   const expectations = written.expect.map((expectation, k) => reader.expectation(['expect', k], expectation));
@@ -62,12 +59,9 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
   };
 }
 
-type Target = Pick<Input, 'kind' | 'index'>;
-
 class Reader {
-  private readonly columns = new Map<string, Column>();
   readonly otherFilesFaults: Fault[] = [];
-  private readonly targets: ReadonlyMap<string, Target>;
+  readonly inputs: InputReader;
 
   constructor(
     private readonly source: YamlSource,
@@ -75,39 +69,16 @@ class Reader {
     private readonly files: ScenarioFiles,
     private readonly durationMs: number,
   ) {
-    const { circuits, devices } = fleet.site;
-    this.targets = new Map<string, Target>([
-      ...circuits.map(({ name }, index) => [`${name}.load`, { kind: 'load', index }] as const),
-      ...devices.map(({ name, storage }, index) =>
-        storage
-          ? ([`${name}.soc`, { kind: 'soc', index }] as const)
-          : ([`${name}.available`, { kind: 'available', index }] as const),
-      ),
-      ...fleet.parameters.map(({ name }, index) => [name, { kind: 'parameter', index }] as const),
-    ]);
-  }
-
-  async inputs(path: Path, written: Readonly<Record<string, WrittenInput>>, atMs: number): Promise<Input[]> {
-    const inputs: Input[] = [];
-    for (const [name, input] of Object.entries(written)) {
-      const target = this.targets.get(name);
-      if (!target)
-        this.source.reportAlone([...path, name], `"${name}" is no input. ${suggest(name, this.targets.keys())}`);
-      else if (!this.source.isGuess([...path, name, 'csv'])) {
-        const series = await this.series([...path, name], target, input, atMs).catch((error: unknown) => {
-          if (!(error instanceof InputError)) throw error;
-          this.otherFilesFaults.push(...error.faults);
-        });
-        if (series) inputs.push({ ...target, series });
-      }
-    }
-    return inputs;
+    this.inputs = new InputReader(source, fleet, files, durationMs, this.otherFilesFaults);
   }
 
   async event(path: Path, written: ScenarioFile['events'][number]): Promise<ScenarioEvent> {
     const { at, set = {}, heal, network, install, ...named } = written;
     if (at > this.durationMs) this.source.report([...path, 'at'], 'It is after the end of the scenario.');
-    const actions: Action[] = (await this.inputs([...path, 'set'], set, at)).map((input) => ({ kind: 'set', input }));
+    const actions: Action[] = (await this.inputs.read([...path, 'set'], set, at)).map((input) => ({
+      kind: 'set',
+      input,
+    }));
     if (heal) actions.push({ kind: 'heal' });
     if (network) actions.push({ kind: 'network', settings: network });
     const ids = this.fleet.agents.map(({ id }) => id);
@@ -153,14 +124,14 @@ class Reader {
     const states = fleet.agents.map(({ id }) => `${id}.state`);
     const known =
       this.indexIn([...traceSignals(fleet.site), ...scores, ...states], signal, [...path, 'signal'], 'signal') >= 0;
-    const dimension = scores.includes(signal) ? undefined : signal.endsWith('.soc') ? 'share' : 'power';
+    const dimension = scores.includes(signal) ? undefined : dimensionOfSignal(signal);
     const [near, within, min = Number.NEGATIVE_INFINITY, max = Number.POSITIVE_INFINITY] = (
       ['near', 'within', 'min', 'max'] as const
     ).map((key) => {
       const text = written[key];
       return text === undefined || !known
         ? undefined
-        : (dimension === 'share' ? 100 : 1) * this.amount([...path, key], text, dimension);
+        : (dimension === 'share' ? 100 : 1) * readAmount(source, [...path, key], text, dimension);
     });
     const bounds = Object.entries(written).filter(([key]) => ['near', 'within', 'min', 'max', 'is'].includes(key));
     if (states.includes(signal) ? is === undefined || bounds.length > 1 : is !== undefined || bounds.length === 0) {
@@ -213,57 +184,6 @@ class Reader {
       );
     const agents = on.map((id) => this.fleet.agents.findIndex((agent) => agent.id === id));
     return [{ kind: 'install', agents, fleet: { ...read, tickMs: this.fleet.tickMs } }];
-  }
-
-  /** Many inputs may read one column, and a large file takes seconds. */
-  private async columnOf(csv: string, name: string | number | undefined, hasPeriod: boolean): Promise<Column> {
-    const key = JSON.stringify([csv, name, hasPeriod]);
-    const known = this.columns.get(key);
-    if (known) return known;
-    const { file, text } = await this.files.text(csv);
-    const column = readColumn(text, file, name, hasPeriod);
-    this.columns.set(key, column);
-    return column;
-  }
-
-  private async series(path: Path, { kind, index }: Target, input: WrittenInput, atMs: number): Promise<Series> {
-    const { source, fleet } = this;
-    const dimension = kind === 'soc' ? 'share' : kind !== 'parameter' || isPower(fleet, index) ? 'power' : undefined;
-    if (typeof input === 'string') {
-      const value = kind === 'parameter' ? parseValue(fleet, index, input) : this.amount(path, input, dimension);
-      if (typeof value === 'string') source.report(path, value);
-      else if (kind === 'soc' && (value < 0 || value > 1)) source.report(path, 'It must be from 0 % to 100 %.');
-      return { times: [0], values: [Number(value)] };
-    }
-    if (kind === 'soc') source.report(path, 'A state of charge is one value, like 50 %.');
-    // A plain scale or offset is in kW, like the trace.
-    const [scale, offset] = (['scale', 'offset'] as const).map((key) => {
-      const text = input[key];
-      return text === undefined ? undefined : (parseDecimal(text) ?? this.amount([...path, key], text, dimension));
-    });
-    const { period, start } = input;
-    const column = await this.columnOf(input.csv, input.column, period !== undefined);
-    const values = column.values.map((value) => value * (scale ?? 1) + (offset ?? 0));
-    const times = (column.times ?? values.map((_, row) => row * (period ?? 0))).map((time) => time - start);
-    const last = times.length - 1;
-    const end = times[last] + (period ?? times[last] - (times[last - 1] ?? Number.NEGATIVE_INFINITY));
-    if (!column.times && period === undefined)
-      source.report(path, `${input.csv} has no column of times. Give a "period".`);
-    else if (end < this.durationMs - atMs)
-      source.report(
-        path,
-        `${input.csv} lasts ${end / 1000} s, but the scenario needs ${(this.durationMs - atMs) / 1000} s of it.`,
-      );
-    if (kind === 'parameter' && isLimit(fleet, index) && values.some((value) => value < 0))
-      source.report(path, 'A limit must be 0 or more.');
-    return { times, values };
-  }
-
-  private amount(path: Path, text: string, dimension: Dimension | undefined): number {
-    const value = dimension ? parseQuantity(text, dimension) : parseDecimal(text);
-    if (value === undefined)
-      this.source.report(path, dimension ? quantityFault(text, dimension) : `"${text}" is no finite number.`);
-    return value ?? 0;
   }
 
   indexIn(list: readonly string[], name: string, path: Path, kind: string): number {

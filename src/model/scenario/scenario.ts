@@ -1,5 +1,6 @@
 import type { FleetModel } from '../fleet/fleet.ts';
 import type { Site } from '../site/site.ts';
+import { PHASES } from '../site/supply.ts';
 import type { NetworkSettings, PlantSettings } from './schema.ts';
 
 /** Each value holds from its time, in ms after the input was set, until the next. The last one stays. */
@@ -8,9 +9,9 @@ export interface Series {
   readonly values: readonly number[];
 }
 
-/** `index` is that of a circuit for `load`, of a parameter for `parameter`, and of a device otherwise. */
+/** `index` is that of a parameter for `parameter`, and a place among the plant's loads for `load`. Otherwise it is a device's. */
 export interface Input {
-  readonly kind: 'load' | 'available' | 'soc' | 'parameter';
+  readonly kind: 'load' | 'available' | 'soc' | 'room' | 'carPhases' | 'parameter';
   readonly index: number;
   readonly series: Series;
 }
@@ -80,5 +81,20 @@ export function traceSignals({ circuits, devices }: Site): string[] {
       `${name}.power`,
       ...(storage ? [`${name}.soc`] : []),
     ]),
+    ...circuits.flatMap(({ name, fuse, phases }) => (fuse === undefined ? [] : currentSignals(name, phases))),
   ];
+}
+
+export function currentSignals(circuit: string, phases: readonly number[]): string[] {
+  return PHASES.flatMap((name, phase) => (phases.includes(phase) ? `${circuit}.${name}` : []));
+}
+
+/** A signal of the trace is in the unit of this dimension. */
+export function dimensionOfSignal(signal: string): 'share' | 'current' | 'power' {
+  return signal.endsWith('.soc') ? 'share' : /\.L\d$/.test(signal) ? 'current' : 'power';
+}
+
+/** A circuit's load on one phase, or spread over all of them for TOTAL, has this place among the plant's loads. */
+export function loadAt(circuit: number, phase: number): number {
+  return (PHASES.length + 1) * circuit + phase;
 }

@@ -69,6 +69,10 @@ const expectation = mapping({
 const delay = quantity('duration', [(ms) => ms >= 0 && ms <= 60_000, 'at most 1 min']);
 const noise = quantity('share', UP_TO_ALL).default(0);
 
+const nominal = quantity('share', [(share) => share >= 0.5 && share <= 1.5, 'from 50 % to 150 %']);
+const uptake = quantity('share', [(share) => share > 0 && share <= 1.1, 'above 0 % and at most 110 %']);
+const powerFactor = z.number().min(0.1, 'It must be from 0.1 to 1.').max(1, 'It must be from 0.1 to 1.');
+
 const plant = mapping({
   lag: time.default(500),
   deadTime: delay.default(0),
@@ -83,13 +87,30 @@ const plant = mapping({
   /** How often a device is read. If left out: its driver's period, or without a driver all the time. */
   devicePeriod: period.optional(),
   deviceNoise: noise,
+  /** Whether meters and devices give their currents, as far as their drivers can. */
+  meterCurrents: z.boolean().default(true),
+  deviceCurrents: z.boolean().default(true),
+  /** As a share of the nominal one. */
+  voltage: nominal.default(1),
+  powerFactor: powerFactor.default(1),
+  /** How long a device with a minPower takes to start, and the share of its offer that a car then takes. */
+  wakeTime: time.default(0),
+  carUptake: uptake.default(1),
   /** Each device's own, from the fleet file, if left out. */
   reversion: period.optional(),
   /** By name, the devices that differ from the rest. */
   devices: orEmpty(
     z.record(
       z.string(),
-      mapping({ lag: time.optional(), deadTime: delay.optional(), devicePeriod: period.optional() }),
+      mapping({
+        lag: time.optional(),
+        deadTime: delay.optional(),
+        devicePeriod: period.optional(),
+        deviceCurrents: z.boolean().optional(),
+        powerFactor: powerFactor.optional(),
+        wakeTime: time.optional(),
+        carUptake: uptake.optional(),
+      }),
     ),
   ),
 });

@@ -13,6 +13,7 @@ import { hasMajority } from '../fleet/restrict.ts';
 import type { Graph } from '../graph.ts';
 import { dutyOf, leasedCircuits, type MeterDuty, type StaleReader } from './leases.ts';
 import { type Device, feeds, type Site } from './site.ts';
+import { PHASES, shareOn, TOTAL } from './supply.ts';
 
 /**
  * What a group solves for a site. Ranges change with every reading, so each variable runs from 0 to 1, and parameters
@@ -26,7 +27,7 @@ export interface SiteProblem {
   readonly standIns: readonly number[];
   /** For each circuit of the site, who reads its meter. */
   readonly duties: readonly MeterDuty[];
-  /** Those circuits, and then the written constraints that are linear. They are the first of `fleet.constraints`. */
+  /** Those circuits and their phases, and then the written constraints that are linear. They are the first of `fleet.constraints`. */
   readonly rows: readonly SiteRow[];
   /** The parameters are the operator's, then the stand-ins, then from these places on the devices' and the rows'. */
   readonly devicesAt: number;
@@ -38,14 +39,24 @@ export interface SiteRow {
   readonly name: string;
   /** -1 for a written constraint. */
   readonly circuit: number;
+  /** TOTAL, unless it is a phase's current. That is in kW too: amperes times the nominal voltage. */
+  readonly phase: number;
   /** Over the site's devices. */
   readonly constraint?: Constraint;
   readonly members: readonly number[];
 }
 
-/** A device's power is low + span x its variable. */
-export const DeviceInput = { low: 0, span: 1 } as const;
-export const DEVICE_INPUTS = 2;
+/**
+ * A device's power is low + span x its variable, at a price. A battery's charging is a second such part. From `weights`
+ * on, each phase has a factor on the device's even share of it. `gain` is its power per kW of setpoint.
+ */
+export const DeviceInput = { low: 0, span: 1, price: 2, charging: 3, weights: 6, gain: 9 } as const;
+export const DEVICE_INPUTS = 10;
+
+/** How many variables a device has. */
+export function partsOf({ storage }: Device): number {
+  return storage ? 2 : 1;
+}
 
 /**
  * A row's flow is a pivot, plus a part above it and less a part below it, each with its own span and price.
@@ -59,6 +70,17 @@ const SHARING = 1e-4;
 
 export function curvatureOf(site: Site, { quadratic, rating }: Device): number {
   return quadratic > 0 ? quadratic : (SHARING * site.costScale) / rating;
+}
+
+/** A circuit's import, and then the current on each of its phases if that matters. */
+export function rowsOf(site: Site, circuit: number): SiteRow[] {
+  const { name, hasPhaseRows, phases } = site.circuits[circuit];
+  return [TOTAL, ...(hasPhaseRows ? phases : [])].map((phase) => ({
+    name: phase === TOTAL ? name : `${name}.${PHASES[phase]}`,
+    circuit,
+    phase,
+    members: site.devices.flatMap((device, d) => (feeds(site, device, circuit) && shareOn(device, phase) > 0 ? d : [])),
+  }));
 }
 
 /** The rows' own variables go to the member `root`. A group that is `barred` dispatches nothing. */
@@ -96,15 +118,6 @@ export function siteProblem(
   const devicesAt = fleet.parameters.length + standIns.length;
   const rowsAt = devicesAt + DEVICE_INPUTS * devices.length;
   const input = (index: number): Expression => ({ kind: 'parameter', index });
-  const power = (d: number): Expression => {
-    const k = devices.indexOf(d);
-    if (k < 0) return input(fleet.parameters.length + standIns.indexOf(d));
-    const at = devicesAt + DEVICE_INPUTS * k;
-    return {
-      kind: 'sum',
-      terms: [input(at + DeviceInput.low), combine('*', input(at + DeviceInput.span), variable(k))],
-    };
-  };
   const agents = group.map((agent) => ({
     id: fleet.agents[agent].id,
     variables: [] as number[],
@@ -119,32 +132,42 @@ export function siteProblem(
     );
   };
 
-  for (const d of devices) {
+  const powers = devices.map((d, k): Expression => {
     const device = site.devices[d];
     const memberIndex = memberIndexOf.get(device.agent) as number;
-    declare(device.name, memberIndex);
-    agents[memberIndex].cost.push(
-      scaled(device.linear, power(d)),
-      scaled(curvatureOf(site, device), combine('^', power(d), constant(2))),
-    );
-  }
+    const terms = Array.from({ length: partsOf(device) }, (_, part) => {
+      const at = devicesAt + DEVICE_INPUTS * k + DeviceInput.charging * part;
+      const moved = combine('*', input(at + DeviceInput.span), declare(device.name, memberIndex));
+      const kW: Expression = { kind: 'sum', terms: [input(at + DeviceInput.low), moved] };
+      agents[memberIndex].cost.push(
+        combine('*', input(at + DeviceInput.price), kW),
+        scaled(curvatureOf(site, device), combine('^', kW, constant(2))),
+      );
+      return kW.terms;
+    });
+    return { kind: 'sum', terms: terms.flat() };
+  });
+  const power = (d: number): Expression =>
+    powers[devices.indexOf(d)] ?? input(fleet.parameters.length + standIns.indexOf(d));
+  const flowOn = (phase: number, d: number): Expression => {
+    const weight = input(devicesAt + DEVICE_INPUTS * devices.indexOf(d) + DeviceInput.weights + phase);
+    const device = site.devices[d];
+    return scaled(device.sign * shareOn(device, phase), phase === TOTAL ? power(d) : combine('*', weight, power(d)));
+  };
   const isRow = ({ terms }: Constraint): boolean => terms.every(isLinear);
   const rows: SiteRow[] = [
-    ...circuits.map((circuit) => ({
-      name: site.circuits[circuit].name,
-      circuit,
-      members: everyDevice.filter((d) => feeds(site, site.devices[d], circuit)),
-    })),
+    ...circuits.flatMap((circuit) => rowsOf(site, circuit)),
     ...live.filter(isRow).map((constraint) => ({
       name: constraint.name,
       circuit: -1,
+      phase: TOTAL,
       constraint,
       members: mentioned('variable', constraint.terms),
     })),
   ];
   // One scale for all circuits makes a kilowatt over any limit count the same.
   const circuitScale = site.devices.reduce((sum, { rating }) => sum + rating, 0);
-  const balances = rows.map(({ name, constraint, members }, k): Constraint => {
+  const balances = rows.map(({ name, phase, constraint, members }, k): Constraint => {
     const own = (key: keyof typeof RowInput): Expression => input(rowsAt + ROW_INPUTS * k + RowInput[key]);
     const above = combine('*', own('spanAbove'), declare(`${name}.above`, root));
     const below = scaled(-1, combine('*', own('spanBelow'), declare(`${name}.below`, root)));
@@ -153,7 +176,7 @@ export function siteProblem(
     const dispatched = (d: number): Expression => (devices.includes(d) ? power(d) : constant(0));
     const flows = constraint
       ? constraint.terms.map((term) => substituted(term, dispatched))
-      : members.filter((d) => devices.includes(d)).map((d) => scaled(site.devices[d].sign, power(d)));
+      : members.filter((d) => devices.includes(d)).map((d) => flowOn(phase, d));
     const scale = constraint?.scale ?? circuitScale;
     return { name, relation: '==', terms: [...flows, own('offset'), scaled(-1, above), scaled(-1, below)], scale };
   });

@@ -5,25 +5,24 @@ import type { FleetFile } from '../fleet/schema.ts';
 import { suggest } from '../suggest.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
 import { NONE, SETTINGS } from './circuit-settings.ts';
-import { consumes } from './kinds.ts';
+import { MODES } from './kinds.ts';
+import { readDevice } from './read-device.ts';
 import { type SiteFile, siteSchema, type WrittenDevice } from './schema.ts';
 import type { Circuit, Device, Site } from './site.ts';
+import { PHASES, type Supply } from './supply.ts';
 
-/** The merit order of devices without a cost: sun first, even for no pay; then the battery, and fuel last; cars before other loads. */
-const DEFAULT_LINEAR_COST = { pv: -0.01, battery: 0.15, generator: 0.45, charger: -0.6, load: -0.5 } as const;
-const DEFAULT_STORAGE = { efficiency: 0.9, minSoc: 0.05, maxSoc: 0.95 } as const;
-const DEFAULT_REVERSION_MS = 10_000;
-const OWN_KEYS = {
-  minPower: 'charger',
-  chargeRating: 'battery',
-  capacity: 'battery',
-  efficiency: 'battery',
-  minSoc: 'battery',
-  maxSoc: 'battery',
-} as const;
+const DEFAULT_SUPPLY: Supply = { voltage: 230, phases: [0, 1, 2] };
 
-/** Reads the site form. In `content` each device is a variable, and `settings` are the circuits' parameters. */
-export function readSite(source: YamlSource): { content: FleetFile; site: Site; settings: Parameter[] } {
+export interface ReadSite {
+  /** Each device is a variable here. */
+  readonly content: FleetFile;
+  readonly site: Site;
+  /** The parameters that come before the file's own, and those that come after them: the fuses, and then the devices'. */
+  readonly settings: Parameter[];
+  readonly lastSettings: Parameter[];
+}
+
+export function readSite(source: YamlSource): ReadSite {
   const { circuits: written, agents, costScale, ...rest } = source.read(siteSchema);
   const circuitEntries = source.inOrder(['circuits'], written);
   const agentEntries = source.inOrder(['agents'], agents);
@@ -33,46 +32,76 @@ export function readSite(source: YamlSource): { content: FleetFile; site: Site; 
     if (!list.includes(name)) source.reportAlone(path, `"${name}" is no ${kind}. ${suggest(name, list)}`);
     return list.indexOf(name);
   };
+  const settings = circuitEntries.flatMap(([name, circuit]) => settingsOf(name, circuit));
+  const lastSettings: Parameter[] = [];
+  const add = (owner: string, setting: NonNullable<Parameter['setting']>, value: number): number =>
+    settings.length +
+    Object.keys(rest.parameters).length +
+    lastSettings.push({ name: `${owner}.${setting}`, setting, value }) -
+    1;
 
   const parents = circuitEntries.map(([name, { parent }]) =>
     parent === undefined ? -1 : indexIn(names, 'circuit', ['circuits', name, 'parent'], parent),
   );
   const circuits = circuitEntries.map(([name, circuit], index): Circuit => {
-    const { meter, importPrice, exportPrice = 0 } = circuit;
+    const { meter, currentLimit } = circuit;
     const path = [index];
     for (let above = parents[index]; above >= 0 && !path.includes(above); above = parents[above]) path.push(above);
     if (parents[path[path.length - 1]] === index)
       source.report(['circuits', name, 'parent'], 'The circuits must form a tree, but this one is above itself.');
-    if (exportPrice > Math.max(0, importPrice))
-      source.report(['circuits', name, 'exportPrice'], 'It cannot be more than importPrice.');
+    const [own, ...upwards] = path.map((one) => circuitEntries[one][1]);
+    const inherited = upwards.reduceRight(supplyOf, DEFAULT_SUPPLY);
+    const supply = supplyOf(inherited, own);
+    checkPhases(source, ['circuits', name], supply, inherited, own.parent);
+    // A fused circuit without a meter goes by the nearest meters below it.
+    const servesFuse = upwards.find((one) => one.meter || one.currentLimit !== undefined);
+    const hasPhaseRows = currentLimit !== undefined || Boolean(meter && servesFuse && !servesFuse.meter);
     const agentAt = (at: Path, id: string): number => indexIn(ids, 'agent', at, id);
     const meterPath = ['circuits', name, 'meter'];
     return {
       name,
       path,
+      ...supply,
+      fuse: currentLimit === undefined ? undefined : add(name, 'currentLimit', currentLimit),
+      hasPhaseRows,
       meter: meter && {
         readers: meter.agent.map((id) => agentAt([...meterPath, 'agent'], id)),
         maxAgeMs: meter.maxAge,
         delayMs: meter.delay,
-        driver: meter.driver && readDriver(source, [...meterPath, 'driver'], meter.driver, { maxAgeMs: meter.maxAge }),
+        driver:
+          meter.driver &&
+          readDriver(source, [...meterPath, 'driver'], meter.driver, {
+            maxAgeMs: meter.maxAge,
+            supply,
+            isFused: hasPhaseRows,
+          }),
       },
       topics: readSettingTopics(source, ['circuits', name], circuit, agentAt),
       line: source.lineOf(['circuits', name]),
     };
   });
 
+  const settingOf = (name: string, { kind, mode = 'auto', reserve = 0 }: WrittenDevice): number | undefined => {
+    if (kind === 'charger') return add(name, 'mode', MODES.indexOf(mode));
+    return kind === 'battery' ? add(name, 'reserve', Number((100 * reserve).toPrecision(12))) : undefined;
+  };
   const taken = new Set([...names, ...Object.keys(rest.parameters)]);
   const devices = agentEntries.flatMap(([id, own], agent) =>
-    Object.entries(own.devices).map(([name, device]) => {
+    Object.entries(own.devices).map(([name, device]): Device => {
       const path = ['agents', id, 'devices', name];
       if (taken.has(name))
         source.reportAlone(path, `"${name}" is already a device, a circuit or a parameter. Names must be unique.`);
       taken.add(name);
       const circuit = indexIn(names, 'circuit', [...path, 'circuit'], device.circuit);
-      const checked = deviceOf(source, path, device);
-      const driven = { device: checked, maxAgeMs: device.maxAge, statesReversion: device.reversion !== undefined };
+      const offered = circuits[circuit] ?? DEFAULT_SUPPLY;
+      const supply = supplyOf(offered, device);
+      checkPhases(source, path, supply, offered, device.circuit);
+      const checked = readDevice(source, path, device, supply);
+      const isFused = circuits[circuit]?.path.some((one) => circuits[one].fuse !== undefined) === true;
+      const statesReversion = device.reversion !== undefined;
+      const driven = { device: checked, maxAgeMs: device.maxAge, statesReversion, supply, isFused };
       const driver = device.driver && readDriver(source, [...path, 'driver'], device.driver, driven);
-      return { name, agent, circuit, ...checked, driver };
+      return { name, agent, circuit, ...checked, isFused, setting: settingOf(name, device), driver };
     }),
   );
   if (devices.length === 0) source.reportAlone(['agents'], 'A site needs at least one device.');
@@ -93,8 +122,20 @@ export function readSite(source: YamlSource): { content: FleetFile; site: Site; 
       agents: Object.fromEntries(ids.map((id, agent) => [id, { variables: variablesOf(agent) }])),
     },
     site: { circuits, devices, costScale: costScale ?? costScaleOf(devices) },
-    settings: circuitEntries.flatMap(([name, circuit]) => settingsOf(name, circuit)),
+    settings,
+    lastSettings,
   };
+}
+
+function supplyOf(above: Supply, own: { readonly voltage?: number; readonly phases?: readonly number[] }): Supply {
+  return { voltage: own.voltage ?? above.voltage, phases: own.phases ?? above.phases };
+}
+
+function checkPhases(source: YamlSource, path: Path, own: Supply, offered: Supply, circuit: string | undefined): void {
+  const missing = own.phases.find((phase) => !offered.phases.includes(phase));
+  if (missing === undefined) return;
+  const has = offered.phases.map((phase) => PHASES[phase]).join(' and ');
+  source.report([...path, 'phases'], `"${circuit}" has no ${PHASES[missing]}, only ${has}.`);
 }
 
 /** Rounded up to a power of two, so that it gives away no device's cost. */
@@ -107,36 +148,5 @@ function costScaleOf(devices: readonly Device[]): number {
 }
 
 function settingsOf(name: string, circuit: SiteFile['circuits'][string]): Parameter[] {
-  return SETTINGS.map((key) => ({ name: `${name}.${key}`, value: circuit[key] ?? (key === 'exportPrice' ? 0 : NONE) }));
-}
-
-function deviceOf(source: YamlSource, path: Path, written: WrittenDevice): Omit<Device, 'name' | 'agent' | 'circuit'> {
-  const { kind, rating, fallback, minPower = 0, chargeRating = rating, capacity = 0 } = written;
-  for (const [key, owner] of Object.entries(OWN_KEYS)) {
-    if (kind !== owner && key in written) source.report([...path, key], `Only a ${owner} has this key.`);
-  }
-  const min = kind === 'battery' ? 0 - chargeRating : 0;
-  if (fallback < min || fallback > rating)
-    source.report([...path, 'fallback'], `It must be from ${min} kW to ${rating} kW.`);
-  else if (fallback > 0 && fallback < minPower)
-    source.report([...path, 'fallback'], 'It must be 0, or at least minPower.');
-  if (minPower > rating) source.report([...path, 'minPower'], 'It is more than the rating.');
-  const { efficiency, minSoc, maxSoc } = { ...DEFAULT_STORAGE, ...written };
-  if (kind === 'battery' && capacity === 0) source.report(path, 'A battery needs a capacity, like 100 kWh.');
-  if (minSoc >= maxSoc) source.report(path, `minSoc (${100 * minSoc} %) must be less than maxSoc (${100 * maxSoc} %).`);
-  return {
-    kind,
-    sign: consumes(kind) ? 1 : -1,
-    min,
-    max: rating,
-    rating: Math.max(rating, -min),
-    fallback,
-    ...(written.cost ?? { linear: DEFAULT_LINEAR_COST[kind], quadratic: 0 }),
-    ramp: written.ramp ?? Number.POSITIVE_INFINITY,
-    responseMs: written.responseTime,
-    reversionMs: written.reversion ?? DEFAULT_REVERSION_MS,
-    maxAgeMs: written.maxAge,
-    minPower,
-    storage: kind === 'battery' ? { capacity, efficiency, minSoc, maxSoc } : undefined,
-  };
+  return SETTINGS.map((setting) => ({ name: `${name}.${setting}`, setting, value: circuit[setting] ?? NONE }));
 }

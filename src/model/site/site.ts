@@ -1,6 +1,7 @@
 import type { DriverSpec } from '../driver/read-driver.ts';
 import type { SettingTopic } from '../driver/setting-topics.ts';
 import type { DeviceKind } from './kinds.ts';
+import type { Supply } from './supply.ts';
 
 // Power is in kW, energy in kWh, a price is per kWh, and a state of charge is a share of 1.
 
@@ -13,17 +14,21 @@ export interface Meter {
   readonly driver?: DriverSpec;
 }
 
-export interface Circuit {
+export interface Circuit extends Supply {
   readonly name: string;
   /** The circuit itself, and then each one above it. */
   readonly path: readonly number[];
+  /** The parameter that is its `currentLimit`. */
+  readonly fuse: number | undefined;
+  /** Whether each phase is accounted for: it has a fuse, or a fused circuit above it goes by its meter. */
+  readonly hasPhaseRows: boolean;
   readonly meter: Meter | undefined;
   readonly topics: readonly SettingTopic[];
   readonly line: number;
 }
 
 /** Device d is the fleet's variable d. */
-export interface Device {
+export interface Device extends Supply {
   readonly name: string;
   readonly kind: DeviceKind;
   readonly agent: number;
@@ -45,8 +50,14 @@ export interface Device {
   /** A reading older than this is no reading. */
   readonly maxAgeMs: number;
   readonly driver?: DriverSpec;
-  /** A charger is off, or takes at least this. */
+  /** It is off, or runs at this at least. Then it is switched, with these least times if the file gives them. */
   readonly minPower: number;
+  readonly minOnMs: number | undefined;
+  readonly minOffMs: number | undefined;
+  /** Whether its current flows through a fuse. */
+  readonly isFused: boolean;
+  /** The parameter that is a charger's mode, or a battery's reserve. */
+  readonly setting: number | undefined;
   readonly storage:
     | { readonly capacity: number; readonly efficiency: number; readonly minSoc: number; readonly maxSoc: number }
     | undefined;
@@ -62,6 +73,17 @@ export interface Site {
 /** Whether the device's power flows through the circuit. */
 export function feeds({ circuits }: Site, device: Device, circuit: number): boolean {
   return circuits[device.circuit].path.includes(circuit);
+}
+
+/** A battery charges only below this price, since it gives back less than it took. */
+export function chargingPriceOf({ linear, storage }: Device): number {
+  return Math.min(linear, linear * (storage?.efficiency ?? 1));
+}
+
+/** Whether a driver, or a plant that stands in for it, gives currents. Without a fuse it is not asked for them. */
+export function givesCurrents(driver: DriverSpec | undefined, isFused: boolean): boolean {
+  if (driver?.type === 'modbus' || driver?.type === 'mqtt') return driver.currents !== undefined;
+  return driver?.type !== 'sunspec' || isFused;
 }
 
 /** Whether a meter sees every device in each of its limits. */

@@ -1,8 +1,31 @@
 import type { SiteProblem, SiteRow } from '../../model/site/problem.ts';
 import { type Site, topmostMeter } from '../../model/site/site.ts';
-import type { RowPlace } from './allowed/dispatched-device.ts';
+import { TOTAL } from '../../model/site/supply.ts';
+import { Front } from '../solver/sweep/front.ts';
 import { LimitRow } from './allowed/limit-row.ts';
-import { GRANTS, METER_FIELDS, SUMS, TRAILERS } from './protocol.ts';
+import { GRANTS, Grant, METER_FIELDS, SUMS, TRAILERS } from './protocol.ts';
+
+/** One of a device's rows, and its place in a census. */
+export interface RowPlace {
+  readonly row: LimitRow;
+  readonly sumsAt: number;
+  readonly grantsAt: number;
+  /** Whether it is the import of a circuit with no parent, and whether its grants end with `backRoom`. */
+  readonly isTop: boolean;
+  readonly hasBackRoom: boolean;
+  /** Whether the row has a meter, and whether any meter that the row goes by sees the device. */
+  readonly hasMeter: boolean;
+  readonly isMetered: boolean;
+}
+
+/** A census reuses the solver's rounds, with an empty system. */
+export function emptyFront(): Front {
+  return new Front(0, 0, { sides: 0, tallies: 0, notes: false, leastPivot: 0 });
+}
+
+export function isTop({ circuits }: Site, { circuit, phase }: SiteRow): boolean {
+  return phase === TOTAL && circuits[circuit]?.path.length === 1;
+}
 
 /** Where each row of a view is in a census. Every agent of the view derives the same. */
 export class CensusLayout {
@@ -10,23 +33,33 @@ export class CensusLayout {
   readonly orderLength: number;
   /** The rows that this agent has asked for. It must refresh them when the parameters change. */
   readonly rowsInUse: LimitRow[] = [];
-  private readonly starts: number[] = [0];
+  private readonly sumStarts: number[] = [0];
+  private readonly grantStarts: number[] = [0];
 
   constructor(
     private readonly site: Site,
     private readonly problem: SiteProblem,
   ) {
-    for (const [k, row] of problem.rows.entries())
-      this.starts.push(this.starts[k] + SUMS + (this.hasMeter(row) ? METER_FIELDS : 0));
-    this.reportLength = this.starts[problem.rows.length] + TRAILERS;
-    this.orderLength = GRANTS * problem.rows.length + 1;
+    for (const [k, row] of problem.rows.entries()) {
+      this.sumStarts.push(this.sumStarts[k] + SUMS + (this.hasMeter(row) ? METER_FIELDS : 0));
+      this.grantStarts.push(this.grantStarts[k] + (this.hasBackRoom(row) ? GRANTS : Grant.backRoom));
+    }
+    this.reportLength = this.sumStarts[problem.rows.length] + TRAILERS;
+    this.orderLength = this.grantStarts[problem.rows.length] + 1;
   }
 
   placeOf(source: SiteRow): Omit<RowPlace, 'isMetered'> {
     const k = this.problem.rows.indexOf(source);
     const row = this.rowsInUse.find((one) => one.source === source) ?? new LimitRow(this.site, source);
     if (!this.rowsInUse.includes(row)) this.rowsInUse.push(row);
-    return { row, sumsAt: this.starts[k], grantsAt: GRANTS * k, hasMeter: this.hasMeter(source) };
+    return {
+      row,
+      sumsAt: this.sumStarts[k],
+      grantsAt: this.grantStarts[k],
+      isTop: isTop(this.site, source),
+      hasBackRoom: this.hasBackRoom(source),
+      hasMeter: this.hasMeter(source),
+    };
   }
 
   placesOf(device: number): RowPlace[] {
@@ -44,5 +77,9 @@ export class CensusLayout {
 
   private hasMeter({ circuit }: SiteRow): boolean {
     return this.site.circuits[circuit]?.meter !== undefined;
+  }
+
+  private hasBackRoom({ members }: SiteRow): boolean {
+    return members.some((d) => this.site.devices[d].sign < 0 && this.site.devices[d].minPower > 0);
   }
 }

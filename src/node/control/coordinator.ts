@@ -1,6 +1,7 @@
-import { TARGET_WEIGHT } from '../../model/site/at-rest.ts';
+import type { PriceScale } from '../../model/site/prices.ts';
 import { ROW_INPUTS, type SiteProblem, type SiteRow } from '../../model/site/problem.ts';
 import { type Site, topmostMeter } from '../../model/site/site.ts';
+import { TOTAL } from '../../model/site/supply.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Newton } from '../solver/newton/newton.ts';
 import { RowAccount } from './allowed/row-account.ts';
@@ -8,17 +9,21 @@ import type { CensusLayout } from './census-layout.ts';
 import { AbsentDevice } from './known/absent-device.ts';
 import { LoadEstimate } from './known/load-estimate.ts';
 import { MeterCheck } from './known/meter-check.ts';
-import { Grant, SUMS, TRAILERS, Trailer, URGENT_BID } from './protocol.ts';
+import { BID, Bid, Grant, SUMS, TRAILERS, Trailer } from './protocol.ts';
+import { Auction } from './wanted/auction.ts';
 import { DEADBAND, RowInputs } from './wanted/row-inputs.ts';
+import type { WhatIf } from './wanted/what-if.ts';
 
 const CENSUS_MS = 100;
 
+/** A meter's total, or one of its phases. Only the total is checked. */
 interface WatchedMeter {
   readonly circuit: number;
+  readonly phase: number;
   /** Where its fields start in a census. */
   readonly at: number;
   readonly estimate: LoadEstimate;
-  readonly check: MeterCheck;
+  readonly check: MeterCheck | undefined;
 }
 
 /** The root's part in site control: it calls the censuses, shares out the room, and says when to solve again. */
@@ -26,14 +31,19 @@ export class Coordinator {
   /** Whether every meter has been heard. */
   ready = false;
   readonly rows: readonly RowInputs[];
-  private readonly meters: readonly WatchedMeter[];
+  readonly auction: Auction;
+  /** Changes with each switch. */
+  switches = 0;
+  /** Whether a car may be waiting for room. */
+  isAnyWaiting = false;
+  private readonly meters: WatchedMeter[] = [];
   private readonly tickMs: number;
   private nowMs = -0;
   /** When the census under way was called, and when the last solve began and ended. */
   private readonly census = { timeMs: -0 };
   private solveBeganMs = -0;
   private solveEndedMs = -0;
-  /** When a charger last switched, and when the first solve after that ended. */
+  /** When a device last switched, and when the first solve after that ended. */
   private switchedAtMs = -0;
   private pricedAtMs = Number.POSITIVE_INFINITY;
   private hurry = true;
@@ -44,19 +54,25 @@ export class Coordinator {
     private readonly site: Site,
     private readonly problem: SiteProblem,
     private readonly layout: CensusLayout,
-    private readonly standIns: StandIns,
+    readonly standIns: StandIns,
+    scale: PriceScale,
+    whatIf: WhatIf,
   ) {
     const { rows, rowsAt, fleet } = problem;
     this.tickMs = fleet.tickMs;
-    this.meters = rows.flatMap((source) => {
+    for (const source of rows) {
+      const { circuit, phase } = source;
       const { hasMeter, sumsAt } = layout.placeOf(source);
-      if (!hasMeter) return [];
-      const estimate = new LoadEstimate();
-      return { circuit: source.circuit, at: sumsAt + SUMS, estimate, check: new MeterCheck(estimate) };
-    });
+      if (!hasMeter) continue;
+      const estimate = new LoadEstimate(this.meters.find((total) => total.circuit === circuit)?.estimate);
+      const check = phase === TOTAL ? new MeterCheck(estimate) : undefined;
+      this.meters.push({ circuit, phase, at: sumsAt + SUMS, estimate, check });
+    }
     this.rows = rows.map(
-      (row, k) => new RowInputs(this.accountOf(row), rowsAt + ROW_INPUTS * k, 2 * (rows.length - k)),
+      (row, k) =>
+        new RowInputs(this.accountOf(row), rowsAt + ROW_INPUTS * k, 2 * (rows.length - k), scale, this.tickMs),
     );
+    this.auction = new Auction(site, this.rows, whatIf);
   }
 
   /** Reads a complete census, and writes the next one's order. */
@@ -71,20 +87,24 @@ export class Coordinator {
     for (let k = 0; k < rows.length; k++) rows[k].account.takeCensus(report);
     let isTesting = false;
     for (let k = 0; k < meters.length; k++) {
-      meters[k].check.update(report, meters[k].at, census);
-      isTesting ||= meters[k].check.isTesting;
+      meters[k].check?.update(report, meters[k].at, census);
+      isTesting ||= meters[k].check?.isTesting === true;
     }
     const trailer = report.length - TRAILERS;
     // A census from before the last solve began compares the ranges with an older one.
     if (report[trailer + Trailer.changed] > 0 && census.timeMs > this.solveBeganMs) this.changed = true;
     // Bids that were made beside a switch, or on the prices from before it or of a test, do not count.
-    const hasSwitched = order[order.length - 1] > 0;
+    const { auction } = this;
+    const { hasSwitched } = auction;
     if (hasSwitched) this.switchedAtMs = this.nowMs;
     if (hasSwitched) this.pricedAtMs = Number.POSITIVE_INFINITY;
+    if (hasSwitched) this.switches = (this.switches + 1) & 0xfffffff;
     this.changed ||= hasSwitched;
-    const bid = hasSwitched ? 0 : report[trailer + Trailer.bid];
-    order[order.length - 1] = bid >= URGENT_BID || (!isTesting && census.timeMs >= this.pricedAtMs) ? bid : 0;
-    if (order[order.length - 1] > 0 || report[trailer + Trailer.bid] >= URGENT_BID) this.hurry = true;
+    this.isAnyWaiting = report[trailer + Trailer.bid] > 0;
+    if (report[trailer + Trailer.bid] >= Bid.urgent * BID.kind) this.hurry = true;
+    auction.bid = hasSwitched ? 0 : report[trailer + Trailer.bid];
+    auction.isPriced = !isTesting && census.timeMs >= this.pricedAtMs;
+    auction.conclude();
     const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.tickMs);
     for (let k = 0; k < rows.length; k++) {
       const { account } = rows[k];
@@ -95,7 +115,8 @@ export class Coordinator {
 
   /** Whether it is time for the next census. */
   callsCensus(order: Float64Array): boolean {
-    if (!this.hurry && this.nowMs < this.census.timeMs + CENSUS_MS) return false;
+    const hasCall = this.auction.decide(order);
+    if (!hasCall && !this.hurry && this.nowMs < this.census.timeMs + CENSUS_MS) return false;
     this.hurry = false;
     this.census.timeMs = this.nowMs;
     for (let k = 0; k < this.rows.length; k++) {
@@ -118,18 +139,11 @@ export class Coordinator {
     const { rows } = this;
     const { revision } = this.standIns;
     this.nowMs += this.tickMs;
-    let dearest = this.site.costScale;
-    for (let k = 0; k < rows.length; k++) {
-      const { account } = rows[k];
-      account.watchAbsent();
-      dearest += Math.abs(account.setup.row.importPrice) + Math.abs(account.setup.row.exportPrice);
-    }
+    for (let k = 0; k < rows.length; k++) rows[k].account.watchAbsent();
     if (!this.ready) return false;
     let due = this.changed || this.seenRevision !== revision;
     for (let k = 0; k < rows.length; k++) {
-      rows[k].targetPrice = TARGET_WEIGHT * dearest;
-      rows[k].account.findBounds();
-      rows[k].write(inputs);
+      rows[k].update(inputs);
       if (rows[k].differs(inputs, solved)) due = true;
     }
     if (solving || !due) return false;
@@ -141,9 +155,11 @@ export class Coordinator {
 
   private accountOf(source: SiteRow): RowAccount {
     const { site, layout, standIns } = this;
-    const { row, sumsAt, grantsAt } = layout.placeOf(source);
-    const own = this.meters.find(({ circuit }) => circuit === source.circuit);
-    const below = this.meters.filter((one) => one !== own && site.circuits[one.circuit].path.includes(source.circuit));
+    const { isTop: _, ...place } = layout.placeOf(source);
+    const { row } = place;
+    const meters = this.meters.filter(({ phase }) => phase === source.phase);
+    const own = meters.find(({ circuit }) => circuit === source.circuit);
+    const below = meters.filter((one) => one !== own && site.circuits[one.circuit].path.includes(source.circuit));
     const isNearest = ({ circuit }: WatchedMeter): boolean => topmostMeter(site, circuit, source.circuit) === circuit;
     const absent = this.problem.standIns.flatMap((d, standIn) => {
       if (!source.members.includes(d)) return [];
@@ -155,7 +171,7 @@ export class Coordinator {
     const size = ratings.reduce((sum, rating) => sum + rating, 0) || 1;
     const loads = (own ? [own] : below.filter(isNearest)).map(({ estimate }) => estimate);
     const smallestRating = Math.min(size, ...ratings);
-    const checks = { check: own?.check, checksBelow: below.map(({ check }) => check) };
-    return new RowAccount({ row, sumsAt, grantsAt, size, smallestRating, loads, ...checks, absent });
+    const checks = { check: own?.check, checksBelow: below.flatMap(({ check }) => check ?? []) };
+    return new RowAccount({ ...place, size, smallestRating, loads, ...checks, absent });
   }
 }

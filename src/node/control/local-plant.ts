@@ -2,7 +2,8 @@ import { READING_FIELDS, type Sensors } from '../../hal/ports/sensors.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import type { MeterDuty } from '../../model/site/leases.ts';
-import { feeds, type Meter, metersOf, type Site } from '../../model/site/site.ts';
+import { PriceScale } from '../../model/site/prices.ts';
+import { feeds, metersOf, type Site } from '../../model/site/site.ts';
 import type { Dispatcher } from '../dispatcher.ts';
 import { DeviceEstimate } from './known/device-estimate.ts';
 import { MeterReader } from './known/meter-reader.ts';
@@ -14,6 +15,7 @@ export class LocalPlant {
   readonly own: readonly number[];
   readonly requests: readonly DeviceRequest[];
   readonly meters: readonly MeterReader[];
+  readonly scale: PriceScale;
   private readonly readings: Float64Array;
 
   constructor(
@@ -23,12 +25,13 @@ export class LocalPlant {
     private readonly sensors: Sensors | undefined,
   ) {
     this.own = agents[agent].variables;
+    this.scale = new PriceScale(site);
     this.requests = this.own.map(
-      (d) => new DeviceRequest(new DeviceEstimate(site.devices[d], tickMs, dryRun), d, tickMs),
+      (d) => new DeviceRequest(new DeviceEstimate(site.devices[d], tickMs, dryRun), d, this.scale, tickMs),
     );
     this.meters = metersOf(site, agent).map((circuit) => {
       const size = site.devices.reduce((sum, device) => sum + (feeds(site, device, circuit) ? device.rating : 0), 0);
-      return new MeterReader(circuit, site.circuits[circuit].meter as Meter, size, tickMs);
+      return new MeterReader(circuit, site.circuits[circuit], size, tickMs);
     });
     this.readings = new Float64Array(READING_FIELDS * (this.own.length + this.meters.length));
     this.readings.fill(Number.POSITIVE_INFINITY);
@@ -56,24 +59,28 @@ export class LocalPlant {
   sense(setpoints: Float64Array, parameters: Float64Array): void {
     const { requests, meters, readings } = this;
     this.sensors?.read(readings);
+    this.scale.refresh(parameters);
     for (let k = 0; k < requests.length; k++) {
       requests[k].estimate.sense(readings, READING_FIELDS * k, setpoints, k);
-      requests[k].update(setpoints, k);
+      requests[k].update(setpoints, k, parameters);
     }
     for (let k = 0; k < meters.length; k++) {
       const at = SETTINGS.length * meters[k].circuit;
       meters[k].scale = meters[k].size;
       for (let limit = at + Setting.importLimit; limit <= at + Setting.exportLimit; limit++)
         if (parameters[limit] < NONE) meters[k].scale = Math.max(meters[k].scale, parameters[limit]);
+      const { fuse, voltage, phases } = this.site.circuits[meters[k].circuit];
+      if (fuse !== undefined)
+        meters[k].scale = Math.max(meters[k].scale, (parameters[fuse] * voltage * phases.length) / 1000);
       meters[k].sense(readings, READING_FIELDS * (requests.length + k));
     }
   }
 
-  /** Even a fallback must not drain a battery, or overfill it. */
+  /** Even a fallback must not drain a battery or overfill it, nor feed a charger that is off. */
   protect(dispatcher: Dispatcher): void {
     for (let k = 0; k < this.requests.length; k++) {
       const { heard, device } = this.requests[k].estimate;
-      if (heard && device.storage) dispatcher.confine(k, this.requests[k]);
+      if ((heard && device.storage) || this.requests[k].policy.isBarred) dispatcher.confine(k, this.requests[k]);
     }
   }
 }

@@ -1,4 +1,4 @@
-// What a census of a site carries; see docs/control.md. Powers are weighted by each device's coefficient in the row.
+// What the censuses of a site carry; see docs/control.md. Powers are weighted by each device's coefficient in the row.
 // All that is exported here is part of the fleet's identity, so agents with other layouts never form one group.
 
 /** Sums over the devices of each row. */
@@ -19,10 +19,10 @@ export const Sum = {
   /** What their trials would add, if there is room left. */
   trialsDown: 9,
   trialsUp: 10,
-  /** The least and the most that they could soon be brought to, with the chargers that run now. */
+  /** The least and the most that they could soon be brought to, with the switched devices that run now. */
   least: 11,
   most: 12,
-  /** The least in the end, with the chargers that are switched on, and if untested ceilings prove too low. */
+  /** The least in the end, with the devices that are switched on, and if untested ceilings prove too low. */
   hoped: 13,
   /** The part of `wanted` that is a rise which some row holds back, by its effect on this one. */
   heldDown: 14,
@@ -63,7 +63,7 @@ export const Trust = { unjudged: 0, frozen: 1, reversed: 2, sound: 3 } as const;
 export const Trailer = { changed: 0, bid: 1, fault: 2 } as const;
 export const TRAILERS = 3;
 
-/** What comes down for each row. After the last row's comes the bid that has won, or 0. */
+/** What comes down for each row. After the last row's comes a call: CALLS x its subject + its kind. */
 export const Grant = {
   /** The share of what it asked for that each device may take. */
   down: 0,
@@ -80,8 +80,40 @@ export const Grant = {
   trust: 7,
   leastDelayMs: 8,
   mostDelayMs: 9,
+  /** Only in a row with a switched generator: what could be switched on within the opposite limit. */
+  backRoom: 10,
 } as const;
-export const GRANTS = 10;
+export const GRANTS = 11;
 
-/** A bid from here up is to switch off a charger that breaks a limit. */
-export const URGENT_BID = 2;
+/** A device waits for room, asks whether switching pays, must switch, or must do so because it breaks a limit. */
+export const Bid = { none: 0, waiting: 1, question: 2, sure: 3, urgent: 4 } as const;
+/** A bid is its kind and its rank times these, plus the index of the device. So the greatest wins. */
+export const BID = { kind: 2 ** 40, rank: 2 ** 20 } as const;
+
+/** A question takes two solves of the what-if solver, and then its answer. Any other bid that wins just switches. */
+export const Call = { none: 0, solveAsIs: 1, solveSwitched: 2, accept: 3, reject: 4, switch: 5 } as const;
+export const CALLS = 6;
+
+// The car census.
+
+/** A claim to a turn is the car's value and its wait times these, plus its index. */
+export const CLAIM = { value: 2 ** 32, wait: 2 ** 20 } as const;
+/** The claim that is being heard, or 0; and whether room is being made for it. */
+export const TurnOrder = { claim: 0, isGranted: 1 } as const;
+export const TURN_ORDERS = 2;
+/** In each row: what the claimant needs, and what would give way to it. */
+export const TurnSum = { needed: 0, yielded: 1 } as const;
+export const TURN_SUMS = 2;
+/** Whether the claimant still waits, and the greatest claim below its own. */
+export const TurnTrailer = { claimants: 0, next: 1, fault: 2 } as const;
+export const TURN_TRAILERS = 3;
+
+/**
+ * For each top circuit: the sun less the other consumers, and what untested ceilings may add. Then the minimums of the
+ * cars in `solar` that are on, and what they could use beyond those.
+ */
+export const SurplusSum = { spare: 0, hoped: 1, least: 2, span: 3 } as const;
+export const SURPLUS_SUMS = 4;
+/** The share of its span that each car may take. For the rooms, see SolarShare. */
+export const SurplusGrant = { share: 0, room: 1, hopedRoom: 2 } as const;
+export const SURPLUS_GRANTS = 3;

@@ -1,34 +1,33 @@
-import { DEVICE_INPUTS, ROW_INPUTS, type SiteProblem } from '../../model/site/problem.ts';
+import { DEVICE_INPUTS, partsOf, ROW_INPUTS, type SiteProblem } from '../../model/site/problem.ts';
 import type { Site } from '../../model/site/site.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Channel } from '../mesh/wire/channel.ts';
 import { ChannelId } from '../mesh/wire/transceiver.ts';
 import type { Newton } from '../solver/newton/newton.ts';
+import type { NewtonSetup } from '../solver/newton/setup.ts';
 import type { Inputs } from '../solver/solve-request.ts';
 import type { ConstraintState } from '../solver/solver.ts';
-import { Front } from '../solver/sweep/front.ts';
 import type { SweepSetup } from '../solver/sweep/layout.ts';
 import { SweepRounds, type SweepRule } from '../solver/sweep/rounds.ts';
 import { DispatchedDevice } from './allowed/dispatched-device.ts';
-import { CensusLayout } from './census-layout.ts';
+import { CarCensus } from './car-census.ts';
+import { hasCars } from './car-census-layout.ts';
+import { CensusLayout, emptyFront } from './census-layout.ts';
 import { Coordinator } from './coordinator.ts';
 import type { MeterReader } from './known/meter-reader.ts';
 import type { LocalPlant } from './local-plant.ts';
-import { SUMS, TRAILERS, Trailer } from './protocol.ts';
+import type { OwnDevice } from './own-device.ts';
+import { CALLS, Call, SUMS, TRAILERS, Trailer } from './protocol.ts';
+import { DeviceInputs } from './wanted/device-inputs.ts';
 import type { RowInputs } from './wanted/row-inputs.ts';
+import { WhatIf } from './wanted/what-if.ts';
 
 export interface SiteSetup {
   readonly site: Site;
   readonly problem: SiteProblem;
   /** The view's tree. */
   readonly tree: SweepSetup;
-}
-
-/** One of the agent's devices that the view may dispatch: its place among the agent's, and its inputs of the problem. */
-interface OwnDevice {
-  readonly device: DispatchedDevice;
-  readonly k: number;
-  readonly inputsAt: number;
+  readonly solver: NewtonSetup;
 }
 
 /**
@@ -47,8 +46,7 @@ export class SiteControl implements Inputs, SweepRule {
   /** The limits, targets and written constraints that this agent owns. */
   missNames: readonly string[] = [];
 
-  // A census reuses the solver's rounds, with an empty system.
-  readonly front = new Front(0, 0, { sides: 0, tallies: 0, notes: false, leastPivot: 0 });
+  readonly front = emptyFront();
   readonly order: Float64Array;
   readonly report: Float64Array;
   readonly parameters = new Float64Array(0);
@@ -60,9 +58,13 @@ export class SiteControl implements Inputs, SweepRule {
   private readonly devices: readonly OwnDevice[];
   private readonly meters: readonly {
     readonly meter: MeterReader;
-    readonly sumsAt: number;
+    /** Where the meter's fields of its total start, and then those of its phases. */
+    readonly fieldsAt: readonly number[];
     readonly grantsAt: number;
   }[];
+  private readonly site: Site;
+  private readonly whatIf: WhatIf;
+  private readonly cars: CarCensus | undefined;
   private readonly coordinator: Coordinator | undefined;
   /** At the root, every row. */
   private readonly rows: readonly RowInputs[];
@@ -77,12 +79,14 @@ export class SiteControl implements Inputs, SweepRule {
   private seenRevision = -1;
 
   constructor(
-    { site, problem, tree }: SiteSetup,
-    { own, requests, meters }: LocalPlant,
+    setup: SiteSetup,
+    { own, requests, meters, scale }: LocalPlant,
     private readonly standIns: StandIns,
     private readonly setpoints: Float64Array,
     boot: number,
   ) {
+    const { site, problem, tree } = setup;
+    this.site = site;
     const layout = new CensusLayout(site, problem);
     this.layout = layout;
     this.values = new Float64Array(problem.rowsAt + ROW_INPUTS * problem.rows.length);
@@ -91,24 +95,36 @@ export class SiteControl implements Inputs, SweepRule {
     this.order = new Float64Array(layout.orderLength);
     this.report = new Float64Array(layout.reportLength);
     this.firstMaximum = layout.reportLength - TRAILERS + Trailer.bid;
+    let variables = 0;
     this.devices = requests.flatMap((request, k) => {
       const place = problem.devices.indexOf(own[k]);
       request.hasOptimum = false;
       request.switch?.resume();
+      request.solar.outdate();
       if (place < 0) return [];
       const device = new DispatchedDevice(own[k], request, layout.placesOf(own[k]), problem.fleet.tickMs);
       device.resumeFrom(setpoints, k);
-      return { device, k, inputsAt: problem.devicesAt + DEVICE_INPUTS * place };
+      const inputs = new DeviceInputs(request, problem.devicesAt + DEVICE_INPUTS * place, variables);
+      variables += partsOf(request.estimate.device);
+      return { device, k, inputs };
     });
     this.meters = meters.flatMap((meter) => {
-      const source = problem.rows.find(({ circuit }) => circuit === meter.circuit);
-      return source && meter.serves ? { meter, ...layout.placeOf(source) } : [];
+      const sources = problem.rows.filter(({ circuit }) => circuit === meter.circuit && meter.serves);
+      const places = sources.map((source) => layout.placeOf(source));
+      const fieldsAt = places.map(({ sumsAt }) => sumsAt + SUMS);
+      return places.length > 0 ? { meter, fieldsAt, grantsAt: places[0].grantsAt } : [];
     });
-    this.coordinator = tree.parent < 0 ? new Coordinator(site, problem, layout, standIns) : undefined;
+    this.whatIf = new WhatIf(site, setup.solver, this.devices, this.values, boot);
+    this.coordinator =
+      tree.parent < 0 ? new Coordinator(site, problem, layout, standIns, scale, this.whatIf) : undefined;
     this.rows = this.coordinator?.rows ?? [];
     this.writeInputs();
+    const dispatched = this.devices.map(({ device }) => device);
+    this.cars = hasCars(site, problem)
+      ? new CarCensus(setup, dispatched, this.order, this.coordinator, boot)
+      : undefined;
     this.rounds = new SweepRounds(tree, this, boot, ChannelId.census);
-    this.channels = this.rounds.channels;
+    this.channels = [...this.rounds.channels, ...this.whatIf.solver.channels, ...(this.cars?.channels ?? [])];
   }
 
   /** Whether the solver has all that it needs. */
@@ -139,19 +155,20 @@ export class SiteControl implements Inputs, SweepRule {
   }
 
   /** Runs after it. Only a final result is used: the iterates before it would make devices of like cost jitter. */
-  advance(solver: Newton, mayDispatch: boolean): void {
+  advance(solver: Newton, mayDispatch: boolean, roundsPerTick: number): void {
     const { devices, commands, setpoints } = this;
     const ended = solver.outcome !== 'solving';
     if (ended && solver.commits && (this.solving || !this.hasOptimum)) {
       this.solved.set(solver.parameters);
-      for (let i = 0; i < devices.length; i++)
-        devices[i].device.request.takeOptimum(solver.committed, i, this.solved, devices[i].inputsAt);
+      for (let i = 0; i < devices.length; i++) devices[i].inputs.takeOptimum(solver.committed, this.solved);
       this.coordinator?.takeOptimum(solver, this.solved);
       this.hasOptimum = true;
     }
     this.solving = !ended;
     if (this.ticksSinceCensus < 0xfffffff) this.ticksSinceCensus++;
+    this.whatIf.advance(roundsPerTick);
     this.rounds.advance();
+    this.cars?.advance();
     commands.set(setpoints);
     for (let i = 0; i < devices.length; i++) {
       const { device, k } = devices[i];
@@ -176,31 +193,33 @@ export class SiteControl implements Inputs, SweepRule {
   /** It allocates. */
   constraints(): ConstraintState[] {
     if (!this.solver) return [];
-    return [...this.rows.flatMap((row) => row.states(this.solved)), ...this.nonlinearStates(this.solver)];
+    return [...this.rows.flatMap((row) => row.states(this.solved, this.site)), ...this.nonlinearStates(this.solver)];
   }
 
   follow(missedOrders: boolean): void {
     const { devices, meters, order, report } = this;
-    const inputs = this.solver ? this.solver.parameters : this.values;
+    const call = order[order.length - 1] % CALLS;
+    const solved = this.solver ? this.solver.parameters : this.values;
     const trailer = report.length - TRAILERS;
     this.ticksSinceCensus = 0;
     report.fill(0);
     for (let i = 0; i < devices.length; i++) {
-      const { device, inputsAt } = devices[i];
+      const { device, inputs, k } = devices[i];
       const { request } = device;
       if (!missedOrders) {
-        if (request.switch?.follow(order, device.rows, request.hasOptimum))
-          request.update(this.setpoints, devices[i].k);
+        if (call === Call.switch || call === Call.accept) request.solar.outdate();
+        if (request.switch?.follow(order, device.rows)) request.refresh(this.setpoints, k);
         device.takeGrant(order);
       }
       device.tell(report);
-      if (request.hasChangedSince(inputs, inputsAt)) report[trailer + Trailer.changed]++;
+      if (inputs.hasChangedSince(solved)) report[trailer + Trailer.changed]++;
       if (request.switch) report[trailer + Trailer.bid] = Math.max(report[trailer + Trailer.bid], request.switch.bid);
     }
     for (let k = 0; k < meters.length; k++) {
       meters[k].meter.hear(order, meters[k].grantsAt);
-      meters[k].meter.tell(report, meters[k].sumsAt + SUMS);
+      meters[k].meter.tell(report, meters[k].fieldsAt);
     }
+    this.whatIf.follow(order);
   }
 
   work(): boolean {
@@ -228,6 +247,6 @@ export class SiteControl implements Inputs, SweepRule {
       values.set(standIns.values);
       for (let k = 0; k < rowsInUse.length; k++) rowsInUse[k].refresh(standIns.values);
     }
-    for (let i = 0; i < devices.length; i++) devices[i].device.request.writeInputs(values, devices[i].inputsAt);
+    for (let i = 0; i < devices.length; i++) devices[i].inputs.writeRequest(values);
   }
 }

@@ -1,5 +1,5 @@
 import type { FleetModel } from '../../model/fleet/fleet.ts';
-import { isPower } from '../../model/site/settings.ts';
+import { unitOf } from '../../model/site/settings.ts';
 import { type FleetStatus, settingsOf, statusOf, troublesOf } from '../../node/mesh/messages/status.ts';
 import { NOBODY_ANSWERED, type Operator } from '../operator.ts';
 import type { Layout, Update } from './api.ts';
@@ -36,7 +36,7 @@ export class Watcher {
         agent: agents[one.agent].id,
         kind: site?.devices[v].kind ?? '',
       })),
-      parameters: parameters.map((one, index) => ({ name: one.name, unit: isPower(this.fleet, index) ? 'kW' : '' })),
+      parameters: parameters.map((one, index) => ({ name: one.name, unit: unitOf(this.fleet, index)?.symbol ?? '' })),
       managed,
     };
   }

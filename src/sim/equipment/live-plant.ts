@@ -5,6 +5,7 @@ import { DEFAULT_PLANT } from '../../model/scenario/schema.ts';
 import { metersOf, type Site } from '../../model/site/site.ts';
 import { Random } from '../random.ts';
 import { Plant } from '../scenario/plant.ts';
+import { deviceReadingOf, meterReadingOf } from './plant-readings.ts';
 
 /** The channel to one agent's process. Readings go to it, and its setpoints come back. */
 export interface AgentChannel {
@@ -37,13 +38,10 @@ export function startPlant(
     for (const { channel, devices, meters } of sides) {
       const read = meters.filter((circuit) => plant.meters[circuit].ageMs === 0);
       channel.send([
-        ...devices.map(({ device, power, soc, connected }): [string, DeviceReading] => [
-          device.name,
-          { power, connected, ...(device.storage && { soc: 100 * soc }) },
-        ]),
+        ...devices.map((one): [string, DeviceReading] => [one.device.name, deviceReadingOf(one)]),
         ...read.map((circuit): [string, DeviceReading] => [
           `${site.circuits[circuit].name}.meter`,
-          { power: plant.meters[circuit].reading },
+          meterReadingOf(plant.meters[circuit]),
         ]),
       ]);
     }

@@ -7,6 +7,7 @@ import { Random } from '../random.ts';
 import { InputPlayer } from '../scenario/inputs.ts';
 import { Plant } from '../scenario/plant.ts';
 import { type ModbusServer, serveModbus } from './modbus-server.ts';
+import { deviceReadingOf, meterReadingOf } from './plant-readings.ts';
 import { SunSpecEmulator } from './sunspec-emulator.ts';
 
 export interface ServedPlant extends ModbusServer {
@@ -50,9 +51,8 @@ export async function servePlant(scenario: Scenario, port: number, host: string)
   };
   const show = (): void => {
     const meters = metered.map((circuit) => plant.meters[circuit]);
-    for (const [d, { power, soc, connected }] of plant.devices.entries())
-      units[d].show({ power, soc: 100 * soc, connected });
-    for (const [k, { reading }] of meters.entries()) units[plant.devices.length + k].show({ power: reading });
+    for (const [k, reading] of [...plant.devices.map(deviceReadingOf), ...meters.map(meterReadingOf)].entries())
+      units[k].show(reading);
     for (const [k, { silent }] of [...plant.devices, ...meters].entries()) units[k].silent = silent;
   };
 

@@ -1,10 +1,11 @@
 import { encodeNumber } from '../../hal/drivers/modbus/numbers.ts';
 import { Block } from '../../hal/drivers/sunspec/device.ts';
 import { COMMON, END_OF_MODELS, MARKER, MODELS, type Point } from '../../hal/drivers/sunspec/models.ts';
-import { consumes, type Equipment } from '../../hal/ports/driver.ts';
+import { consumes, type DeviceReading, type Equipment } from '../../hal/ports/driver.ts';
 import type { ServedUnit } from './modbus-server.ts';
 
 const BASE = 40_000;
+const USUAL_VOLTS = 230;
 const LENGTHS = { 1: 66, 203: 105, 701: 153, 702: 50, 704: 65, 713: 7 } as const;
 type Served = keyof typeof LENGTHS;
 
@@ -55,7 +56,8 @@ export class SunSpecEmulator implements ServedUnit {
     this.putText(COMMON.Md, `simulated ${kind}`);
     this.putText(COMMON.SN, name);
     if (kind === 'meter') return;
-    for (const point of [MODELS[702].WMax, MODELS[702].WMaxRtg]) this.putScaled(702, point, 1000 * Math.max(max, -min));
+    for (const point of [MODELS[702].WMax, MODELS[702].WMaxRtg])
+      this.putScaled(702, [point], [1000 * Math.max(max, -min)]);
     for (const point of WRITABLE) this.put(704, point, 0);
     this.words[this.startOf(704) + (WSet.scaleAt as number)] = 0;
   }
@@ -68,17 +70,24 @@ export class SunSpecEmulator implements ServedUnit {
     return commanded ? Math.min(max, Math.max(min, (this.direction * (controls.value(WSet) ?? 0)) / 1000)) : fallback;
   }
 
-  /** `soc` is in %. */
-  show({ power, soc, connected = true }: { power: number; soc?: number; connected?: boolean }): void {
+  /** Like most real ones, it gives the size of each current, and the sign only with a phase's power. */
+  show({ power, currents = [], soc, connected = true }: DeviceReading): void {
+    const sizes = currents.map(Math.abs);
     if (this.equipment.kind === 'meter') {
-      this.putScaled(203, MODELS[203].W, 1000 * power);
+      const { W, WphA, WphB, WphC, AphA, AphB, AphC } = MODELS[203];
+      const volts = (1000 * power) / currents.reduce((sum, current) => sum + current, 0);
+      const watts = currents.map((current) => current * (volts > 50 && volts < 1000 ? volts : USUAL_VOLTS));
+      this.putScaled(203, [W, WphA, WphB, WphC], [1000 * power, ...watts]);
+      this.putScaled(203, [AphA, AphB, AphC], sizes, -2);
       return;
     }
-    this.putScaled(701, MODELS[701].W, 1000 * this.direction * power);
+    const { W, AL1, AL2, AL3 } = MODELS[701];
+    this.putScaled(701, [W], [1000 * this.direction * power]);
+    this.putScaled(701, [AL1, AL2, AL3], sizes, -2);
     this.put(701, MODELS[701].St, 1);
     this.put(701, MODELS[701].InvSt, 3);
     this.put(701, MODELS[701].ConnSt, Number(connected));
-    if (soc !== undefined && this.starts.has(713)) this.putScaled(713, MODELS[713].SoC, soc, -2);
+    if (soc !== undefined && this.starts.has(713)) this.putScaled(713, [MODELS[713].SoC], [soc], -2);
   }
 
   pass(ms: number): void {
@@ -133,11 +142,12 @@ export class SunSpecEmulator implements ServedUnit {
     this.words.splice(this.startOf(id) + point.at, words.length, ...words);
   }
 
-  /** Like many real devices, it changes the scale factor with the size of the value. */
-  private putScaled(id: Served, point: Point, value: number, finest = 0): void {
-    const scale = Math.max(finest, Math.ceil(Math.log10(Math.abs(value) / 32_000)));
-    this.put(id, point, Math.round(value / 10 ** scale));
-    this.words[this.startOf(id) + (point.scaleAt as number)] = scale & 0xffff;
+  /** Like many real devices, it changes the scale factor with the size of the values. These points share one. */
+  private putScaled(id: Served, points: readonly Point[], values: readonly number[], finest = 0): void {
+    if (values.length === 0) return;
+    const scale = Math.max(finest, Math.ceil(Math.log10(Math.max(...values.map(Math.abs)) / 32_000)));
+    for (const [k, value] of values.entries()) this.put(id, points[k], Math.round(value / 10 ** scale));
+    this.words[this.startOf(id) + (points[0].scaleAt as number)] = scale & 0xffff;
   }
 
   private putText([at, length]: readonly [number, number], text: string): void {

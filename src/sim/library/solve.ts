@@ -29,31 +29,35 @@ const optionsSchema = mapping({ ...solverSchema.shape, ...simulationShape });
 export async function solve(fleet: Fleet, options: SolveOptions = {}): Promise<Solution> {
   const { parameters = {}, onProgress, signal, ...rest } = options;
   const { loss, seed, steps, ...solver } = checked(optionsSchema, rest);
-  const written = problemOf(fleet, parameters);
-  const model = {
-    ...written,
-    ...(loss !== undefined &&
-      loss > HEAVY_LOSS && { timing: { timeout: NEVER_TICKS * written.tickMs, lease: NEVER_TICKS * written.tickMs } }),
-    solver: { ...written.solver, ...solver },
-  };
-
-  const simulation = new Simulation(model, { loss, seed, steps });
-  await runInSlices(
-    simulation,
-    () => simulation.tick(),
-    () => onProgress?.({ ticks: simulation.ticks, steps: simulation.steps }),
-    signal,
-  );
-  return solutionOf(model, simulation);
+  const solutions: Solution[] = [];
+  for (const written of problemsOf(fleet, parameters)) {
+    const never = NEVER_TICKS * written.tickMs;
+    const model = {
+      ...written,
+      ...(loss !== undefined && loss > HEAVY_LOSS && { timing: { timeout: never, lease: never } }),
+      solver: { ...written.solver, ...solver },
+    };
+    const simulation = new Simulation(model, { loss, seed, steps });
+    await runInSlices(
+      simulation,
+      () => simulation.tick(),
+      () => onProgress?.({ ticks: simulation.ticks, steps: simulation.steps }),
+      signal,
+    );
+    solutions.push(solutionOf(model, simulation));
+  }
+  return solutions.reduce((best, one) => (one.status === best.status && one.cost < best.cost ? one : best));
 }
 
-/** @internal What `solve` solves: the fleet with these values, and a site as it is at rest. */
-export function problemOf(fleet: Fleet, values: Readonly<Record<string, number>>): FleetModel {
+/** @internal What `solve` solves: the fleet with these values, and a site as it is at rest. The cheapest counts. */
+export function problemsOf(fleet: Fleet, values: Readonly<Record<string, number>>): FleetModel[] {
   const written = modelOf(fleet);
   const parameters = [...written.parameters];
   for (const [name, value] of Object.entries(values)) {
     if (!Number.isFinite(value)) throw new InputError(`The parameter ${name} must be a finite number, not ${value}.`);
-    parameters[indexOfParameter(written, name)] = { name, value };
+    const index = indexOfParameter(written, name);
+    const { setting, value: inFile } = written.parameters[index];
+    parameters[index] = { name, setting, value: setting === 'currentLimit' ? Math.min(inFile, value) : value };
   }
-  return written.site ? atRest({ ...written, parameters }, written.site) : { ...written, parameters };
+  return written.site ? atRest({ ...written, parameters }, written.site) : [{ ...written, parameters }];
 }

@@ -1,5 +1,5 @@
 import type { PlantSettings } from '../../model/scenario/schema.ts';
-import type { Device } from '../../model/site/site.ts';
+import { type Device, givesCurrents } from '../../model/site/site.ts';
 import type { Random } from '../random.ts';
 
 const HOUR_MS = 3_600_000;
@@ -11,6 +11,10 @@ export class PlantDevice {
   soc = DEFAULT_SOC;
   /** The sun that a PV has, or the most that a car or a load takes. A charger with none has no car. */
   available = Number.POSITIVE_INFINITY;
+  /** The energy that a car will still take. */
+  room = Number.POSITIVE_INFINITY;
+  /** How many of its conductors are in use: for a charger, at most as many as its car has. */
+  carPhases = -0;
   /** The setpoint that it goes by: the last that it heard, or its fallback once it has reverted. */
   setpoint = -0;
   /** It ignores setpoints; its writes fail; or it neither hears nor answers. */
@@ -19,17 +23,24 @@ export class PlantDevice {
   silent = false;
   /** The time since it last heard from its agent. */
   unheardMs = -0;
-  /** Its power when it was last read, and how long ago that was. */
+  /** Its power when it was last read, the current then on each conductor in use, and how long ago that was. */
   reading = -0;
+  readingAmperes = -0;
+  readingConductors = 0;
   readingAgeMs = -0;
   readDueInMs = -0;
   readonly readPeriodMs: number;
+  readonly givesCurrents: boolean;
+  /** On one conductor. */
+  readonly kWPerAmpere: number = -0;
   /** Setpoints on their way through the dead time. */
   private readonly pipe: Float64Array;
   private next = 0;
   private readonly settings: PlantSettings;
   /** The share of the way to its setpoint that it covers in a step. */
   private readonly closedPerStep: number = -0;
+  /** For how long a switched device has been told to run. */
+  private wakingMs = -0;
 
   constructor(
     readonly device: Device,
@@ -41,6 +52,12 @@ export class PlantDevice {
     this.settings = settings;
     this.closedPerStep = 1 - Math.exp(-stepMs / settings.lag);
     this.setpoint = device.fallback;
+    this.carPhases = device.phases.length;
+    this.kWPerAmpere = (device.voltage * settings.voltage * settings.powerFactor) / 1000;
+    this.givesCurrents =
+      settings.deviceCurrents &&
+      (device.isFused || device.kind === 'charger') &&
+      givesCurrents(device.driver, device.isFused);
     this.readPeriodMs = settings.devicePeriod ?? device.driver?.period ?? 0;
     this.pipe = new Float64Array(1 + Math.round(settings.deadTime / stepMs)).fill(device.fallback);
   }
@@ -51,6 +68,10 @@ export class PlantDevice {
 
   get isDeaf(): boolean {
     return this.silent || this.refuses;
+  }
+
+  get conductors(): number {
+    return Math.min(this.device.phases.length, this.carPhases | 0);
   }
 
   hear(setpoints: Float64Array, k: number): void {
@@ -67,9 +88,12 @@ export class PlantDevice {
     this.readDueInMs = Math.max(0, this.readDueInMs + this.readPeriodMs);
     this.reading = this.power;
     this.readingAgeMs = 0;
-    if (this.settings.deviceNoise === 0) return;
-    this.random.drawNormal();
-    this.reading *= 1 + this.settings.deviceNoise * this.random.value;
+    if (this.settings.deviceNoise > 0) {
+      this.random.drawNormal();
+      this.reading *= 1 + this.settings.deviceNoise * this.random.value;
+    }
+    this.readingConductors = this.conductors;
+    this.readingAmperes = this.reading / (this.kWPerAmpere * this.readingConductors);
   }
 
   private move(): void {
@@ -79,10 +103,16 @@ export class PlantDevice {
       this.setpoint = device.fallback;
     pipe[this.next] = this.setpoint;
     this.next = (this.next + 1) % pipe.length;
-    const told = pipe[this.next] < device.minPower && device.minPower > 0 ? 0 : pipe[this.next];
+    let told = pipe[this.next] < device.minPower && device.minPower > 0 ? 0 : pipe[this.next];
+    this.wakingMs = told > 0 && this.connected ? this.wakingMs + stepMs : 0;
+    if (device.minPower > 0 && this.wakingMs <= settings.wakeTime) told = 0;
+    // A charger offers a current, whatever the voltage.
+    if (device.kind === 'charger')
+      told *= settings.carUptake * settings.voltage * settings.powerFactor * (this.conductors / device.phases.length);
     const before = this.power;
     if (!this.stuck) this.power += (Math.min(told, this.available) - this.power) * this.closedPerStep;
-    this.power = Math.min(this.power, Math.max(0, this.available));
+    this.power = Math.min(this.power, Math.max(0, this.available), (this.room * HOUR_MS) / stepMs);
+    if (this.power > 0) this.room = Math.max(0, this.room - (this.power * stepMs) / HOUR_MS);
     if (!device.storage) return;
     // The efficiency is that of the round trip, and each way takes its root.
     const { capacity, efficiency } = device.storage;

@@ -1,4 +1,7 @@
+import { Reading } from '../../hal/ports/sensors.ts';
 import type { PlantSettings } from '../../model/scenario/schema.ts';
+import { type Circuit, givesCurrents, pollPeriodOf } from '../../model/site/site.ts';
+import { TOTAL } from '../../model/site/supply.ts';
 import type { Random } from '../random.ts';
 
 /** A spike reads this much, in kW. */
@@ -6,44 +9,53 @@ const SPIKE = 4e3;
 
 /** One circuit's meter. It samples the import, late and with noise, and may fail. */
 export class PlantMeter {
-  reading = -0;
+  /** The import in kW, and then the amperes on each of the circuit's phases, if it gives those. */
+  readonly reading: Float64Array;
   ageMs = Number.POSITIVE_INFINITY;
-  /** A driver that polls it sees this, and takes it for new. */
-  polled = -0;
-  polledAgeMs = Number.POSITIVE_INFINITY;
+  /** 0 if no driver polls it. */
+  readonly pollPeriodMs: number;
   /** Changes with each reading that a driver gets. */
   readings = 0;
   silent = false;
+  /** A driver that polls it sees this, and takes it for new. */
+  private readonly polled: Float64Array;
+  private polledAgeMs = Number.POSITIVE_INFINITY;
   private frozen = false;
   private reversed = false;
   private spikes = false;
   private dueInMs = -0;
-  /** The import on its way through the delay. */
+  /** Samples on their way through the delay. */
   private readonly pipe: Float64Array;
   private next = -1;
 
-  /** `pollPeriodMs` is 0 if no driver polls it. */
   constructor(
-    readonly pollPeriodMs: number,
+    private readonly circuit: Circuit,
     private readonly settings: PlantSettings,
     private readonly stepMs: number,
     private readonly random: Random,
   ) {
+    const { meter, hasPhaseRows, phases } = circuit;
+    const hasCurrents = hasPhaseRows && settings.meterCurrents && givesCurrents(meter?.driver, true);
+    this.reading = new Float64Array(1 + (hasCurrents ? phases.length : 0));
+    this.polled = this.reading.slice();
+    this.pollPeriodMs = pollPeriodOf(meter?.driver);
     this.dueInMs = settings.meterPeriod * random.next();
-    this.pipe = new Float64Array(1 + Math.round(settings.meterDelay / stepMs));
+    this.pipe = new Float64Array(this.reading.length * (1 + Math.round(settings.meterDelay / stepMs)));
   }
 
-  /** Its circuit imports powers[circuit]. */
-  step(powers: Float64Array, circuit: number): void {
-    const { pipe, settings, stepMs } = this;
+  /** It is on the plant's circuit `index`. */
+  step(plant: { readonly powers: Float64Array; readonly currents: Float64Array }, index: number): void {
+    const { pipe, settings, stepMs, reading } = this;
     // Before the run, the import was what it is at the start.
-    if (this.next < 0) for (this.next = pipe.length - 1; this.next > 0; this.next--) pipe[this.next] = powers[circuit];
-    pipe[this.next] = powers[circuit];
-    this.next = (this.next + 1) % pipe.length;
+    const isFirst = this.next < 0;
+    const end = isFirst ? pipe.length : this.next + reading.length;
+    for (let at = isFirst ? 0 : this.next, k = 0; at < end; at++, k = (k + 1) % reading.length)
+      pipe[at] = k === 0 ? plant.powers[index] : plant.currents[TOTAL * index + this.circuit.phases[k - 1]];
+    this.next = end % pipe.length;
     this.ageMs += stepMs;
     this.polledAgeMs += stepMs;
     if (this.polledAgeMs >= this.pollPeriodMs && !this.silent && this.ageMs < Number.POSITIVE_INFINITY) {
-      this.polled = this.reading;
+      for (let k = 0; k < reading.length; k++) this.polled[k] = reading[k];
       this.polledAgeMs = 0;
       if (this.pollPeriodMs > 0) this.readings = (this.readings + 1) & 0xfffffff;
     }
@@ -51,6 +63,15 @@ export class PlantMeter {
     if (this.dueInMs > 0) return;
     this.dueInMs = Math.max(0, this.dueInMs + settings.meterPeriod);
     if (!this.silent) this.sample();
+  }
+
+  /** Writes what its driver has, as the reading that starts at `at`. */
+  read(into: Float64Array, at: number): void {
+    const values = this.pollPeriodMs > 0 ? this.polled : this.reading;
+    into[at + Reading.power] = values[0];
+    into[at + Reading.ageMs] = this.pollPeriodMs > 0 ? this.polledAgeMs : this.ageMs;
+    for (let k = 0; k < TOTAL; k++)
+      into[at + Reading.currents + k] = k + 1 < values.length ? values[k + 1] : Number.NaN;
   }
 
   fail(kind: string): void {
@@ -62,17 +83,24 @@ export class PlantMeter {
   }
 
   private sample(): void {
+    const { reading } = this;
     const { meterNoise, meterResolution, meterOnChange } = this.settings;
     const isFirst = this.ageMs === Number.POSITIVE_INFINITY;
-    this.random.drawNormal();
-    let value = this.pipe[this.next] * (1 + meterNoise * this.random.value);
-    if (meterResolution > 0) value = meterResolution * Math.round(value / meterResolution);
-    if (this.reversed) value = -value;
-    if (this.spikes) value += SPIKE;
-    if (this.frozen && !isFirst) value = this.reading;
+    let hasChanged = isFirst;
+    for (let k = 0; k < reading.length; k++) {
+      const perKW = k === 0 ? 1 : 1000 / this.circuit.voltage;
+      const step = perKW * meterResolution;
+      this.random.drawNormal();
+      let value = this.pipe[this.next + k] * (1 + meterNoise * this.random.value);
+      if (step > 0) value = step * Math.round(value / step);
+      if (this.reversed) value = -value;
+      if (this.spikes && k <= 1) value += perKW * SPIKE;
+      if (this.frozen && !isFirst) continue;
+      hasChanged ||= value !== reading[k];
+      reading[k] = value;
+    }
     this.spikes = false;
-    if (meterOnChange && value === this.reading && !isFirst) return;
-    this.reading = value;
+    if (meterOnChange && !hasChanged) return;
     this.ageMs = 0;
     if (this.pollPeriodMs === 0) this.readings = (this.readings + 1) & 0xfffffff;
   }

@@ -1,7 +1,8 @@
 import { READING_FIELDS, Reading, type Sensors } from '../../hal/ports/sensors.ts';
-import type { Action } from '../../model/scenario/scenario.ts';
+import { type Action, loadAt } from '../../model/scenario/scenario.ts';
 import type { PlantSettings } from '../../model/scenario/schema.ts';
-import { pollPeriodOf, type Site } from '../../model/site/site.ts';
+import type { Site } from '../../model/site/site.ts';
+import { TOTAL } from '../../model/site/supply.ts';
 import type { Random } from '../random.ts';
 import { PlantDevice } from './plant-device.ts';
 import { PlantMeter } from './plant-meter.ts';
@@ -10,9 +11,12 @@ import { PlantMeter } from './plant-meter.ts';
 export class Plant {
   readonly devices: readonly PlantDevice[];
   readonly meters: readonly PlantMeter[];
-  /** The uncontrolled load directly on each circuit, and each circuit's import. */
+  /** The uncontrolled loads directly on each circuit; see `loadAt`. */
   readonly loads: Float64Array;
+  /** Each circuit's import; and on a site with a fuse, the amperes on each circuit's three phases in turn. */
   readonly powers: Float64Array;
+  readonly currents: Float64Array;
+  private readonly hasFuse: boolean;
 
   constructor(
     readonly site: Site,
@@ -21,11 +25,11 @@ export class Plant {
     random: Random,
   ) {
     this.devices = site.devices.map((device) => new PlantDevice(device, settings, stepMs, random));
-    this.meters = site.circuits.map(
-      ({ meter }) => new PlantMeter(pollPeriodOf(meter?.driver), settings, stepMs, random),
-    );
+    this.meters = site.circuits.map((circuit) => new PlantMeter(circuit, settings, stepMs, random));
     for (const one of this.devices) if (one.readPeriodMs > 0) one.readDueInMs = one.readPeriodMs * random.next();
-    this.loads = new Float64Array(site.circuits.length);
+    this.loads = new Float64Array(loadAt(site.circuits.length, 0));
+    this.currents = new Float64Array(TOTAL * site.circuits.length);
+    this.hasFuse = site.circuits.some(({ fuse }) => fuse !== undefined);
     this.powers = new Float64Array(site.circuits.length);
   }
 
@@ -33,7 +37,7 @@ export class Plant {
     const { devices, meters } = this;
     for (let d = 0; d < devices.length; d++) devices[d].step();
     this.findPowers();
-    for (let c = 0; c < meters.length; c++) if (this.site.circuits[c].meter) meters[c].step(this.powers, c);
+    for (let c = 0; c < meters.length; c++) if (this.site.circuits[c].meter) meters[c].step(this, c);
   }
 
   disturb({ kind, part, index }: Extract<Action, { part: string }>): void {
@@ -50,12 +54,40 @@ export class Plant {
     const { devices, powers, loads } = this;
     const { circuits } = this.site;
     powers.fill(0);
-    for (let c = 0; c < circuits.length; c++)
-      for (let i = 0; i < circuits[c].path.length; i++) powers[circuits[c].path[i]] += loads[c];
+    for (let c = 0; c < circuits.length; c++) {
+      let load = 0;
+      for (let phase = 0; phase <= TOTAL; phase++) load += loads[loadAt(c, phase)];
+      for (let i = 0; i < circuits[c].path.length; i++) powers[circuits[c].path[i]] += load;
+    }
     for (let d = 0; d < devices.length; d++) {
       const { sign, circuit } = devices[d].device;
       const { path } = circuits[circuit];
       for (let i = 0; i < path.length; i++) powers[path[i]] += sign * devices[d].power;
+    }
+    if (this.hasFuse) this.findCurrents();
+  }
+
+  /** Currents add as plain numbers, which is as if they all had one angle. A transformer scales them. */
+  private findCurrents(): void {
+    const { devices, currents, loads, settings } = this;
+    const { circuits } = this.site;
+    currents.fill(0);
+    for (let c = 0; c < circuits.length; c++) {
+      const { phases, path } = circuits[c];
+      for (let k = 0; k < phases.length; k++) {
+        const kW = loads[loadAt(c, phases[k])] + loads[loadAt(c, TOTAL)] / phases.length;
+        const voltAmperes = (1000 * kW) / (settings.voltage * settings.powerFactor);
+        for (let i = 0; i < path.length; i++)
+          currents[TOTAL * path[i] + phases[k]] += voltAmperes / circuits[path[i]].voltage;
+      }
+    }
+    for (let d = 0; d < devices.length; d++) {
+      const { device, power, conductors, kWPerAmpere } = devices[d];
+      const { path } = circuits[device.circuit];
+      const voltAmperes = (device.sign * power * device.voltage) / (kWPerAmpere * conductors);
+      for (let k = 0; k < conductors; k++)
+        for (let i = 0; i < path.length; i++)
+          currents[TOTAL * path[i] + device.phases[k]] += voltAmperes / circuits[path[i]].voltage;
     }
   }
 
@@ -84,11 +116,15 @@ export class Plant {
           into[at + Reading.power] = one.reading;
           into[at + Reading.soc] = one.soc;
           into[at + Reading.connected] = one.connected ? 1 : 0;
+          for (let i = 0; i < TOTAL; i++)
+            into[at + Reading.currents + i] = one.givesCurrents
+              ? i < one.readingConductors
+                ? one.readingAmperes
+                : 0
+              : Number.NaN;
         }
         for (let k = 0; k < meters.length; k++, at += READING_FIELDS) {
-          const isPolled = meters[k].pollPeriodMs > 0;
-          into[at + Reading.power] = isPolled ? meters[k].polled : meters[k].reading;
-          into[at + Reading.ageMs] = isPolled ? meters[k].polledAgeMs : meters[k].ageMs;
+          meters[k].read(into, at);
           if (isPrivate[k] && (turns[k] < 0 || turns[k] === meters[k].readings))
             into[at + Reading.ageMs] = Number.POSITIVE_INFINITY;
         }

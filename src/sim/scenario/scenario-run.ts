@@ -1,6 +1,7 @@
 import { type Action, type Scenario, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES, type NetworkSettings } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
+import { TOTAL } from '../../model/site/supply.ts';
 import type { Agent, Board } from '../../node/agent.ts';
 import { ViewBuilder } from '../../node/mesh/membership/views.ts';
 import { meterNewsOf } from '../../node/meter-news.ts';
@@ -173,6 +174,11 @@ export class ScenarioRun {
       columns[column++][row] = power;
       if (device.storage) columns[column++][row] = 100 * soc;
     }
+    for (let circuit = 0; circuit < plant.powers.length; circuit++) {
+      const { fuse, phases } = plant.site.circuits[circuit];
+      for (let phase = 0; fuse !== undefined && phase < TOTAL; phase++)
+        if (phases.includes(phase)) columns[column++][row] = plant.currents[TOTAL * circuit + phase];
+    }
     for (let a = 0; a < simulation.agents.length; a++)
       columns[column++][row] = AGENT_STATES.indexOf(simulation.agents[a]?.dispatcher.state ?? 'offline');
     if (row % ROWS_PER_SHORTFALL_CHECK !== 0) return;
@@ -208,6 +214,6 @@ export class ScenarioRun {
   }
 }
 
-function hasFault({ fault }: { readonly fault: number }): boolean {
-  return fault !== 0;
+function hasFault({ fault, misfit }: { readonly fault: number; readonly misfit: number }): boolean {
+  return fault !== 0 || misfit !== 0;
 }

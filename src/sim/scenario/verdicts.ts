@@ -1,4 +1,4 @@
-import { type Expectation, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
+import { dimensionOfSignal, type Expectation, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES } from '../../model/scenario/schema.ts';
 import { type Score, scoreOf } from './score.ts';
 import type { Trace } from './trace.ts';
@@ -29,7 +29,7 @@ type Finding = Pick<Verdict, 'passed' | 'detail'>;
 function judgeSignal({ signal, min, max, graceMs }: Expectation, trace: Trace, first: number, end: number): Finding {
   const column = trace.column(signal);
   const isState = column instanceof Uint8Array;
-  const unit = signal.endsWith('.soc') ? ' %' : ' kW';
+  const unit = { share: ' %', current: ' A', power: ' kW' }[dimensionOfSignal(signal)];
   const show = (value: number): string =>
     isState ? AGENT_STATES[value] : Number.isNaN(value) ? 'not set' : round(value) + unit;
   let [least, most, since] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, -1];

@@ -8,9 +8,9 @@ const FAR = 1e5;
 
 /**
  * `rows` are { name, weights, load, least, most, target, importPrice, exportPrice }, and `ranges` and `costs` are by
- * device. Returns each device's power, the cost, and the kW by which the rows cannot be kept.
+ * device. So are `losses`: what each kW of a battery's charging costs on top. Returns each device's power, the cost, and the kW by which the rows cannot be kept.
  */
-export function optimumOf(rows, ranges, costs) {
+export function optimumOf(rows, ranges, costs, losses = {}) {
   const terms = (pairs) =>
     pairs.map(([name, weight]) => `${weight < 0 ? '-' : '+'} ${Math.abs(weight)} ${name}`).join(' ');
   const objective = Object.entries(costs);
@@ -24,6 +24,10 @@ export function optimumOf(rows, ranges, costs) {
       `${flow} + ${name}_excess >= ${Math.max(-FAR, least) - load}`,
     ];
   });
+  for (const [name, loss] of Object.entries(losses)) {
+    objective.push([`${name}_charging`, loss]);
+    constraints.push(`${name} + ${name}_charging >= 0`);
+  }
   const bounds = Object.entries(ranges).map(
     ([name, [least, most]]) => `${least.toFixed(6)} <= ${name} <= ${most.toFixed(6)}`,
   );

@@ -16,6 +16,7 @@ const ALLOWANCE = {
   finding: { loops: 4, seconds: 20, move: 0.15 },
 };
 const ROWS_PER_SECOND = 10;
+const EFFICIENCY = 0.9;
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const shown = (value) => Number(value.toFixed(2));
@@ -83,6 +84,7 @@ export class Oracle {
       rowsAt(this.world, phase.to),
       each(rangeOf),
       each(({ linear }) => linear),
+      each(({ kind, linear }) => (kind === 'battery' ? (1 - EFFICIENCY) * linear : 0)),
     );
   }
 

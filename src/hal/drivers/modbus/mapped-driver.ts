@@ -1,6 +1,7 @@
 import type { DeviceReading, Driver, Equipment } from '../../ports/driver.ts';
 import { Assumptions } from '../assumptions.ts';
 import { towardsZero } from '../counts.ts';
+import { signedCurrents } from '../currents.ts';
 import type { Table, Unit } from './bus.ts';
 import { decodeNumber, encodeNumber, type NumberFormat, wordCount } from './numbers.ts';
 
@@ -10,12 +11,13 @@ interface Register extends NumberFormat {
   readonly function?: 6 | 16;
 }
 
-/** One count stands for `factor`: kW, % of charge, or ms. */
+/** One count stands for `factor`: kW, A, % of charge, or ms. */
 type Scaled = Register & { readonly factor: number; readonly step?: number };
 
 export interface RegisterMap {
   /** Their sum is the power. */
   readonly power: readonly Scaled[];
+  readonly currents?: readonly Scaled[];
   readonly soc?: Scaled;
   readonly connected?: Register & { readonly is: readonly number[] };
   readonly setpoint?: Scaled;
@@ -64,9 +66,24 @@ export class MappedDriver implements Driver {
       ...(connected && { connected: connected.is.includes(await this.number(connected)) }),
     };
     // The power comes last, so that it is the freshest. One phase that fails must not pass for less load.
-    let power = 0;
-    for (const register of this.map.power) power += register.factor * (await this.number(register));
-    return { power, ...slow };
+    const counts = new Map<string, number>();
+    const valuesOf = async (registers: readonly Scaled[]): Promise<number[]> => {
+      const values: number[] = [];
+      for (const register of registers) {
+        // One register may stand for both a current and a power.
+        const place = JSON.stringify([register.table, register.address, register.type, register.wordOrder]);
+        counts.set(place, counts.get(place) ?? (await this.number(register)));
+        values.push(register.factor * (counts.get(place) as number));
+      }
+      return values;
+    };
+    const currents = this.map.currents && (await valuesOf(this.map.currents));
+    const powers = await valuesOf(this.map.power);
+    return {
+      power: powers.reduce((sum, power) => sum + power, 0),
+      ...(currents && { currents: signedCurrents(currents, powers, this.equipment.kind === 'meter') }),
+      ...slow,
+    };
   }
 
   private async arm(): Promise<void> {

@@ -1,12 +1,14 @@
 import type { DeviceReading, Driver } from '../../ports/driver.ts';
 import { towardsZero } from '../counts.ts';
+import { signedCurrents } from '../currents.ts';
 import { Unsent } from '../errors.ts';
 import { type Messages, type Subscription, TopicValue } from './topic-value.ts';
 
-/** One count stands for `factor`: kW, or % of charge. */
+/** One count stands for `factor`: kW, A, or % of charge. */
 export interface TopicMap {
   /** Their sum is the power. */
   readonly power: readonly (Subscription & { readonly factor: number })[];
+  readonly currents?: readonly (Subscription & { readonly factor: number })[];
   readonly soc?: Subscription & { readonly factor: number; readonly maxAge: number };
   readonly connected?: Subscription & { readonly is: readonly string[]; readonly maxAge: number };
   readonly setpoint?: {
@@ -20,6 +22,7 @@ export interface TopicMap {
 /** Equipment that publishes its readings on MQTT, and takes its setpoint there. */
 export class TopicDriver implements Driver {
   private readonly powers: readonly TopicValue[];
+  private readonly currents: readonly TopicValue[];
   private readonly soc: TopicValue | undefined;
   private readonly connected: TopicValue | undefined;
 
@@ -29,16 +32,20 @@ export class TopicDriver implements Driver {
     maxAgeMs: number,
   ) {
     this.powers = map.power.map((subscription) => new TopicValue(messages, subscription, maxAgeMs));
+    this.currents = (map.currents ?? []).map((subscription) => new TopicValue(messages, subscription, maxAgeMs));
     this.soc = map.soc && new TopicValue(messages, map.soc, map.soc.maxAge);
     this.connected = map.connected && new TopicValue(messages, map.connected, map.connected.maxAge);
   }
 
   async read(): Promise<DeviceReading> {
-    const { power, soc, connected } = this.map;
+    const { power, currents, soc, connected, setpoint } = this.map;
     const plug = this.connected?.text().toLowerCase();
+    const powers = power.map(({ factor }, k) => factor * this.powers[k].number());
+    const amperes = currents?.map(({ factor }, k) => factor * this.currents[k].number());
     return {
-      power: this.powers.reduce((sum, value, k) => sum + power[k].factor * value.number(), 0),
-      ageMs: Math.max(...this.powers.map(({ ageMs }) => ageMs)),
+      power: powers.reduce((sum, one) => sum + one, 0),
+      ...(amperes && { currents: signedCurrents(amperes, powers, setpoint === undefined) }),
+      ageMs: Math.max(...[...this.powers, ...this.currents].map(({ ageMs }) => ageMs)),
       ...(soc && this.soc && { soc: soc.factor * this.soc.number() }),
       ...(connected && { connected: connected.is.some((word) => word.toLowerCase() === plug) }),
     };

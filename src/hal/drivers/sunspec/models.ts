@@ -23,10 +23,38 @@ export const END_OF_MODELS = 0xffff;
 export const COMMON = { Mn: [0, 16], Md: [16, 16], Vr: [40, 8], SN: [48, 16] } as const;
 
 // The single-phase, split-phase and three-phase models of each family have one layout.
-const inverter = points({ W: [12, 'int16', 13], St: [36, 'uint16'] });
-const floatInverter = points({ W: [20, 'float32'], St: [46, 'uint16'] });
-const meter = points({ W: [16, 'int16', 20] });
-const floatMeter = points({ W: [26, 'float32'] });
+const floatCurrents = { AphA: [2, 'float32'], AphB: [4, 'float32'], AphC: [6, 'float32'] } as const;
+const inverter = points({
+  AphA: [1, 'uint16', 4],
+  AphB: [2, 'uint16', 4],
+  AphC: [3, 'uint16', 4],
+  W: [12, 'int16', 13],
+  St: [36, 'uint16'],
+});
+const floatInverter = points({ ...floatCurrents, W: [20, 'float32'], St: [46, 'uint16'] });
+const meter = points({
+  AphA: [1, 'int16', 4],
+  AphB: [2, 'int16', 4],
+  AphC: [3, 'int16', 4],
+  W: [16, 'int16', 20],
+  WphA: [17, 'int16', 20],
+  WphB: [18, 'int16', 20],
+  WphC: [19, 'int16', 20],
+});
+const floatMeter = points({
+  ...floatCurrents,
+  W: [26, 'float32'],
+  WphA: [28, 'float32'],
+  WphB: [30, 'float32'],
+  WphC: [32, 'float32'],
+});
+
+/** The names of each phase's current and power: in models 101 to 214, and in 701. */
+export const PHASE_POINTS = [
+  { amperes: ['AphA', 'AL1'], watts: ['WphA', 'WL1'] },
+  { amperes: ['AphB', 'AL2'], watts: ['WphB', 'WL2'] },
+  { amperes: ['AphC', 'AL3'], watts: ['WphC', 'WL3'] },
+] as const;
 
 /** The points that wattmesh uses, by the names of the SunSpec definitions. */
 export const MODELS = {
@@ -61,7 +89,18 @@ export const MODELS = {
   212: floatMeter,
   213: floatMeter,
   214: floatMeter,
-  701: points({ St: [1, 'uint16'], InvSt: [2, 'uint16'], ConnSt: [3, 'uint16'], W: [8, 'int16', 114] }),
+  701: points({
+    St: [1, 'uint16'],
+    InvSt: [2, 'uint16'],
+    ConnSt: [3, 'uint16'],
+    W: [8, 'int16', 114],
+    WL1: [39, 'int16', 114],
+    AL1: [43, 'int16', 111],
+    WL2: [62, 'int16', 114],
+    AL2: [66, 'int16', 111],
+    WL3: [85, 'int16', 114],
+    AL3: [89, 'int16', 111],
+  }),
   702: points({ WMaxRtg: [0, 'uint16', 43], WMax: [24, 'uint16', 43] }),
   704: points({
     WMaxLimPctEna: [12, 'uint16'],

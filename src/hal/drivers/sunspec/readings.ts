@@ -1,9 +1,12 @@
+import { signedCurrents } from '../currents.ts';
 import type { Block, Model, SunSpecDevice } from './device.ts';
-import { MODELS, type Point, type PowerModel } from './models.ts';
+import { MODELS, PHASE_POINTS, type Point, type PowerModel } from './models.ts';
 
 export interface PowerReading {
   /** In W, with the model's own sign. */
   readonly watts: number | undefined;
+  /** For each of three phases, as far as the model has them. */
+  readonly phases: readonly { readonly amperes?: number; readonly watts?: number }[];
   readonly condition: 'running' | 'resting' | 'faulted' | 'unknown';
   readonly connected: boolean;
   readonly model: number;
@@ -29,7 +32,12 @@ async function readOne(device: SunSpecDevice, model: Model): Promise<PowerReadin
   const points: Partial<Record<string, Point>> = MODELS[model.id as PowerModel];
   const state = stateOf(block, points);
   const known = state !== undefined && state >= 1 && state <= LAST_STATE;
+  const first = (names: readonly string[]): number | undefined => {
+    const point = names.map((name) => points[name]).find(Boolean);
+    return point && block.value(point);
+  };
   return {
+    phases: PHASE_POINTS.map(({ amperes, watts }) => ({ amperes: first(amperes), watts: first(watts) })),
     model: model.id,
     watts: block.value(points.W as Point),
     condition: !known ? 'unknown' : RUNNING.includes(state) ? 'running' : state === FAULT ? 'faulted' : 'resting',
@@ -40,6 +48,15 @@ async function readOne(device: SunSpecDevice, model: Model): Promise<PowerReadin
 function stateOf(block: Block, { St, InvSt }: Partial<Record<string, Point>>): number | undefined {
   const state = InvSt ? block.raw(InvSt) : St && block.raw(St);
   return InvSt && state !== undefined ? state + 1 : state;
+}
+
+/** The currents of the first so many phases, if all are there. `sign` turns the model's own into the fleet file's. */
+export function currentsOf(reading: PowerReading, count: number, sign: number, isMeter: boolean): number[] | undefined {
+  const phases = reading.phases.slice(0, count);
+  const amperes = phases.flatMap((phase) => (phase.amperes === undefined ? [] : sign * phase.amperes));
+  const watts = phases.flatMap((phase) => (phase.watts === undefined ? [] : sign * phase.watts));
+  if (amperes.length < count) return undefined;
+  return signedCurrents(amperes, watts.length === count ? watts : [sign * (reading.watts ?? 0)], isMeter);
 }
 
 /** In %. */

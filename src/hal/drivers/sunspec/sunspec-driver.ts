@@ -5,7 +5,7 @@ import { Commander } from './commander.ts';
 import { type FoundControl, findControl } from './controls.ts';
 import { BASES, type Model, SunSpecDevice } from './device.ts';
 import { INVERTERS, METERS } from './models.ts';
-import { readPower, readRating, readSoc } from './readings.ts';
+import { currentsOf, readPower, readRating, readSoc } from './readings.ts';
 
 export interface SunSpecSettings {
   /** The model to read the power from, the one to control through, and which of several such. */
@@ -76,12 +76,13 @@ export class SunSpecDriver implements Driver {
   }
 
   private async readFrom({ device, sources, warning, commander }: Session): Promise<DeviceReading> {
-    const { kind } = this.equipment;
+    const { kind, conductors } = this.equipment;
     const wasAsleep = this.asleep;
     this.asleep = false;
     if (kind === 'battery' && (this.charge.soc === undefined || performance.now() > this.charge.at + SOC_MS))
       this.charge = { soc: await readSoc(device), at: performance.now() };
-    const { watts, condition, connected, model } = await readPower(device, sources);
+    const reading = await readPower(device, sources);
+    const { watts, condition, connected, model } = reading;
     // At night an inverter may drop its state along with its power.
     const idle = condition === 'resting' || condition === 'faulted' || (condition === 'unknown' && kind === 'pv');
     if (watts === undefined && !idle) throw new Error(`Model ${model} gives no power.`);
@@ -89,6 +90,7 @@ export class SunSpecDriver implements Driver {
     // It may have hidden its controls while it slept.
     if (wasAsleep && !this.asleep) this.session = undefined;
     const sign = this.settings.sign * (model >= 201 && model <= 214 ? 1 : this.direction);
+    const currents = conductors && currentsOf(reading, conductors, sign, kind === 'meter');
     const warnings = [
       condition === 'faulted' && 'The device reports a fault of its own.',
       kind !== 'meter' && !this.asleep && !wasAsleep && (commander ? commander.objection : this.uncontrollable),
@@ -96,6 +98,7 @@ export class SunSpecDriver implements Driver {
     ];
     return {
       power: (sign * (watts ?? 0)) / 1000 + 0,
+      ...(currents && { currents }),
       ...(kind === 'battery' && { soc: this.charge.soc }),
       ...(kind === 'charger' && { connected }),
       warning: warnings.filter(Boolean).join(' ') || undefined,

@@ -1,21 +1,11 @@
+import type { RowPlace } from '../census-layout.ts';
 import { type DeviceEstimate, QUICKEST_MS } from '../known/device-estimate.ts';
 import { Grant, MeterField, SUMS } from '../protocol.ts';
 import type { DeviceRequest } from '../wanted/device-request.ts';
-import type { LimitRow } from './limit-row.ts';
 import { Share } from './share.ts';
 
 /** Two agents answer one census about so many ticks apart. */
 const SKEW_TICKS = 3;
-
-/** One of a device's rows, and its place in a census. */
-export interface RowPlace {
-  readonly row: LimitRow;
-  readonly sumsAt: number;
-  readonly grantsAt: number;
-  /** Whether the row has a meter, and whether any meter that the row goes by sees the device. */
-  readonly hasMeter: boolean;
-  readonly isMetered: boolean;
-}
 
 /** A device that the group may dispatch. It moves towards what it wants only as far as all its rows have granted. */
 export class DispatchedDevice {
@@ -58,9 +48,10 @@ export class DispatchedDevice {
   takeGrant(order: Float64Array): void {
     const { request, rows, share, granted } = this;
     const { minPower } = this.estimate.device;
+    const { reserved } = this.estimate.weights;
     request.trialShare = 1;
     for (let i = 0; i < rows.length; i++) {
-      const effect = rows[i].row.coefficients[this.index] * request.trial;
+      const effect = rows[i].row.coefficients[this.index] * reserved[rows[i].row.phase] * request.trial;
       if (effect === 0) continue;
       const trialShare = order[rows[i].grantsAt + (effect > 0 ? Grant.trialUp : Grant.trialDown)];
       request.trialShare = Math.min(request.trialShare, trialShare);
@@ -71,7 +62,7 @@ export class DispatchedDevice {
     const rises = wanted > granted;
     let part = 1;
     for (let i = 0; i < rows.length; i++) {
-      const weight = rows[i].row.coefficients[this.index];
+      const weight = rows[i].row.coefficients[this.index] * reserved[rows[i].row.phase];
       if (weight !== 0) part = Math.min(part, order[rows[i].grantsAt + (weight > 0 === rises ? Grant.up : Grant.down)]);
     }
     this.isHeldBack = part < 1;
@@ -89,7 +80,7 @@ export class DispatchedDevice {
     if (estimate.heard) this.describe();
     for (let i = 0; i < rows.length; i++) {
       if (!estimate.heard) this.describeSilent(rows[i].isMetered);
-      share.addTo(report, rows[i].sumsAt, rows[i].row.coefficients, this.index);
+      share.addTo(report, rows[i].sumsAt, rows[i].row, this.index, estimate.weights);
       if (rows[i].hasMeter) this.tellMeter(report, rows[i]);
     }
     estimate.surprise = estimate.surpriseMs = 0;
@@ -102,7 +93,10 @@ export class DispatchedDevice {
     const wanted = request.hasOptimum ? request.wanted : granted;
     share.low = Math.min(reach.low, granted, this.command);
     share.high = Math.max(reach.high, granted, this.command);
-    share.trial = request.trial;
+    share.reading = estimate.now.power;
+    share.isStarting = request.switch !== undefined && granted === 0;
+    // An idle car keeps its offer only while there is room for another like it.
+    share.trial = request.switch?.timer.isIdle ? request.leastOffer : request.trial;
     share.asked = wanted + request.trialShare * request.trial;
     share.heading = Math.min(ceiling.planned, Math.max(-floor.planned, granted)) + bias;
     share.wanted = Math.min(ceiling.planned, Math.max(-floor.planned, wanted)) + bias;
@@ -128,9 +122,9 @@ export class DispatchedDevice {
   }
 
   private tellMeter(report: Float64Array, { row, sumsAt }: RowPlace): void {
-    const { now, surprise, surpriseMs, device } = this.estimate;
+    const { now, surprise, surpriseMs, device, weights } = this.estimate;
     const at = sumsAt + SUMS;
-    const weight = row.coefficients[this.index];
+    const weight = row.coefficients[this.index] * weights.seen[row.phase];
     // A group's first census stands for the time before it too.
     const { low, high } = this.hasReported ? this.estimate.likely : this.estimate.lately;
     report[at + MeterField.measured] += weight * now.power;

@@ -3,6 +3,7 @@ import { assert } from '../../invariant.ts';
 import type { AbsentDevice } from '../known/absent-device.ts';
 import type { LoadEstimate } from '../known/load-estimate.ts';
 import type { MeterCheck } from '../known/meter-check.ts';
+import { Weights } from '../known/weights.ts';
 import { Grant, SUMS, Sum } from '../protocol.ts';
 import type { LimitRow } from './limit-row.ts';
 import { Share } from './share.ts';
@@ -12,12 +13,14 @@ export interface RowSetup {
   /** Where its sums start in a census, and its grants in the order. */
   readonly sumsAt: number;
   readonly grantsAt: number;
+  readonly hasBackRoom: boolean;
   /** The sum of its devices' ratings, and the smallest. */
   readonly size: number;
   readonly smallestRating: number;
   /** Its own meter's; or for a circuit without one, those of the nearest meters below it. */
   readonly loads: readonly LoadEstimate[];
-  /** That of its own meter, and those of all the meters below it. */
+  readonly hasMeter: boolean;
+  /** For a circuit's import: that of its own meter, and those of all the meters below it. */
   readonly check: MeterCheck | undefined;
   readonly checksBelow: readonly MeterCheck[];
   /** Its devices that the group cannot dispatch, and whether one of those meters sees each. */
@@ -26,6 +29,8 @@ export interface RowSetup {
 
 /** Devices on their way may pass a limit by this share of it, or of the smallest rating. */
 const TOLERANCE = { limit: 0.004, rating: 0.002 } as const;
+
+const NOMINAL = new Weights();
 
 /** The coordinator's account of one row: how much room it has, and who gets that. */
 export class RowAccount {
@@ -40,7 +45,12 @@ export class RowAccount {
   price = -0;
   /** The most that the last grant lets the devices move. */
   granted = -0;
-  /** The same without regard to rises that are held back. */
+  /** What could be switched on within its limit and its target. */
+  room = -0;
+  /** The room that is kept for a car whose turn it is: in this row, and in its surplus. The car census sets these. */
+  claimed = -0;
+  claimedSurplus = -0;
+  /** The bounds without regard to rises that are held back. */
   private readonly bounds = { least: -0, most: -0 };
   private doubtUp = -0;
   private doubtDown = -0;
@@ -58,9 +68,9 @@ export class RowAccount {
   /** Takes a census, which the load estimates have seen. */
   takeCensus(report: Float64Array): void {
     const { sums, share, meters } = this;
-    const { row, sumsAt, loads, absent, check } = this.setup;
+    const { row, sumsAt, loads, absent, check, hasMeter } = this.setup;
     for (let k = 0; k < SUMS; k++) sums[k] = report[sumsAt + k];
-    check?.estimate.heed(row);
+    if (hasMeter) loads[0].heed(row);
     this.doubtUp = this.doubtDown = meters.lagMs = 0;
     for (let k = 0; k < loads.length; k++) {
       this.doubtUp += loads[k].doubtUp;
@@ -71,7 +81,7 @@ export class RowAccount {
       const { device, isMetered } = absent[k];
       share.wanted = isMetered ? 0 : device.power;
       share.describeUnheard(device.device, device.reach, isMetered);
-      share.addTo(sums, 0, row.coefficients, device.index);
+      share.addTo(sums, 0, row, device.index, NOMINAL);
       if (!isMetered || !device.isUnsettled) continue;
       const range = Math.abs(row.coefficients[device.index]) * (device.device.max - device.device.min);
       this.doubtUp += range;
@@ -123,7 +133,7 @@ export class RowAccount {
   /** A device may move only into room that is free at the bad end of every interval. So reductions go first. */
   grant(order: Float64Array): void {
     const { sums, load } = this;
-    const { row, grantsAt: at, smallestRating, check } = this.setup;
+    const { row, grantsAt: at, smallestRating, check, hasBackRoom } = this.setup;
     const most = row.most + Math.max(TOLERANCE.limit * Math.abs(row.most), TOLERANCE.rating * smallestRating);
     const least = row.least - Math.max(TOLERANCE.limit * Math.abs(row.least), TOLERANCE.rating * smallestRating);
     // Between equal limits nothing could move, so they work as a target does.
@@ -146,7 +156,9 @@ export class RowAccount {
     order[at + Grant.trialUp] = spareUp >= sums[Sum.trialsUp] ? 1 : spareUp / sums[Sum.trialsUp];
     order[at + Grant.trialDown] = spareDown >= sums[Sum.trialsDown] ? 1 : spareDown / sums[Sum.trialsDown];
     order[at + Grant.limitRoom] = Math.min(NONE, most) - load - sums[open > 0 ? Sum.hoped : Sum.least];
-    order[at + Grant.room] = Math.min(row.most, row.target) - load - sums[Sum.hoped];
+    this.room = Math.min(row.most, row.target) - load - sums[Sum.hoped];
+    order[at + Grant.room] = this.room - this.claimed;
+    if (hasBackRoom) order[at + Grant.backRoom] = load + sums[Sum.most] - Math.max(-NONE, least);
     if (!check) return;
     order[at + Grant.trust] = check.trust;
     order[at + Grant.leastDelayMs] = check.estimate.delay.leastMs;

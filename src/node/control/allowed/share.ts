@@ -1,7 +1,13 @@
+import { TOTAL } from '../../../model/site/supply.ts';
+import type { Weights } from '../known/weights.ts';
 import { Sum } from '../protocol.ts';
+import type { LimitRow } from './limit-row.ts';
 
 /** One device's part of a census, in kW with its own sign. Weighted by its coefficient, it is added to each of its rows. */
 export class Share {
+  reading = -0;
+  /** Whether it is a switched device at zero, whose first step cannot be split. */
+  isStarting = false;
   low = -0;
   high = -0;
   asked = -0;
@@ -32,31 +38,38 @@ export class Share {
     this.high = isMetered ? at + fallback.fallback - reach.low : Math.max(0, reach.high, at);
     this.reservedLow = this.most = this.hopedMost = this.low;
     this.reservedHigh = this.least = this.hopedLeast = this.high;
-    this.asked = this.heading = this.offset = at;
+    this.reading = this.asked = this.heading = this.offset = at;
     this.trial = this.held = 0;
   }
 
-  /** Its coefficient is coefficients[device], and the row's sums start at `at`. */
-  addTo(sums: Float64Array, at: number, coefficients: Float64Array, device: number): void {
-    const weight = coefficients[device];
-    const isPositive = weight > 0;
-    const low = weight * (isPositive ? this.low : this.high);
-    const high = weight * (isPositive ? this.high : this.low);
-    sums[at + Sum.low] += low;
-    sums[at + Sum.high] += high;
-    sums[at + Sum.askedDown] += Math.max(0, low - weight * this.asked);
-    sums[at + Sum.askedUp] += Math.max(0, weight * this.asked - high);
+  /** The row's sums start at `at`. */
+  addTo(sums: Float64Array, at: number, row: LimitRow, device: number, weights: Weights): void {
+    // A rise is weighed by what room is kept for, and all else by how the device draws now.
+    const rising = row.coefficients[device] * weights.reserved[row.phase];
+    const weight = row.coefficients[device] * weights.seen[row.phase];
+    const doubt = row.phase === TOTAL || this.isStarting ? 0 : weights.doubt;
+    const top = rising * (this.high + doubt * Math.max(0, this.high - this.reading));
+    const bottom = weight * (this.low - doubt * Math.max(0, this.reading - this.low));
+    const rise = rising * (1 + doubt) * Math.max(0, this.asked - this.high);
+    const fall = weight * (1 + doubt) * Math.max(0, this.low - this.asked);
+    const isPositive = rising > 0;
+    const above = rising * this.reservedHigh - weight * this.wanted;
+    const below = weight * (this.wanted - this.reservedLow);
+    sums[at + Sum.low] += isPositive ? bottom : top;
+    sums[at + Sum.high] += isPositive ? top : bottom;
+    sums[at + Sum.askedDown] += isPositive ? fall : -rise;
+    sums[at + Sum.askedUp] += isPositive ? rise : -fall;
     sums[at + Sum.heading] += weight * this.heading;
     sums[at + Sum.wanted] += weight * this.wanted;
-    sums[at + Sum.offset] += weight * this.offset;
-    sums[at + Sum.reservedDown] += weight * (this.wanted - (isPositive ? this.reservedLow : this.reservedHigh));
-    sums[at + Sum.reservedUp] += weight * ((isPositive ? this.reservedHigh : this.reservedLow) - this.wanted);
-    sums[at + Sum.trialsDown] += Math.max(0, -weight * this.trial);
-    sums[at + Sum.trialsUp] += Math.max(0, weight * this.trial);
-    sums[at + Sum.heldDown] += Math.max(0, -weight * this.held);
-    sums[at + Sum.heldUp] += Math.max(0, weight * this.held);
-    sums[at + Sum.least] += weight * (isPositive ? this.least : this.most);
-    sums[at + Sum.most] += weight * (isPositive ? this.most : this.least);
-    sums[at + Sum.hoped] += weight * (isPositive ? this.hopedLeast : this.hopedMost);
+    sums[at + Sum.offset] += weight * this.offset + (weight - rising) * (this.wanted - this.offset);
+    sums[at + Sum.reservedDown] += isPositive ? below : -above;
+    sums[at + Sum.reservedUp] += isPositive ? above : -below;
+    sums[at + Sum.trialsDown] += Math.max(0, -rising * this.trial);
+    sums[at + Sum.trialsUp] += Math.max(0, rising * this.trial);
+    sums[at + Sum.heldDown] += Math.max(0, -rising * this.held);
+    sums[at + Sum.heldUp] += Math.max(0, rising * this.held);
+    sums[at + Sum.least] += rising * (isPositive ? this.least : this.most);
+    sums[at + Sum.most] += rising * (isPositive ? this.most : this.least);
+    sums[at + Sum.hoped] += rising * (isPositive ? this.hopedLeast : this.hopedMost);
   }
 }

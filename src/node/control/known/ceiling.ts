@@ -8,6 +8,8 @@ const TOLERANCE = 0.02;
  * none, room is made for the `least` now and then. Once an offer is taken up they grow, up to the `most`.
  */
 const TRIAL = { unseen: 2e-4, least: 0.01, standing: 0.05, most: 0.25, growth: 6 } as const;
+/** A car that takes more than this share of its charger's rating is awake. */
+const AWAKE = 0.05;
 /** A gain is sure if it is this many times a reading's noise. */
 const SURE_NOISES = 3;
 /** A ceiling without room for a trial is tested this often. Belief in one that nothing presses fades in this time. */
@@ -133,7 +135,9 @@ export class Ceiling {
       this.gain = this.step = 0;
       this.base = this.hope = this.level;
       this.from = power;
-      this.offer = this.base + TRIAL.standing * device.rating;
+      // A car may take only a share of whatever it is offered, so a lower offer could take from it.
+      const isAwakeCar = device.kind === 'charger' && way > 0 && this.base > AWAKE * device.rating;
+      this.offer = this.base + (isAwakeCar ? 1 : TRIAL.standing) * device.rating;
       this.makesRoom = false;
     }
     // A command towards zero stays, since a device that is only slow must not be held up on its way there.
@@ -142,7 +146,7 @@ export class Ceiling {
 
   private age(): void {
     const { rating } = this.device;
-    const beyond = this.way * this.now.command - this.base;
+    const beyond = this.way * this.now.command - this.level;
     this.hope = Math.max(this.hope, this.level);
     if (!this.pressed) {
       this.hope = Math.min(this.end, this.hope + (rating * this.tickMs) / RETEST_MS);

@@ -1,11 +1,14 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
 import { type Device, pollPeriodOf, settlingMsOf } from '../../../model/site/site.ts';
 import { DRIFT_MARGIN } from '../../mesh/timing.ts';
+import { Car } from './car.ts';
 import { Ceiling } from './ceiling.ts';
+import { Conductors } from './conductors.ts';
 import { DeadTime } from './dead-time.ts';
 import { Noise } from './noise.ts';
 import { Observation } from './observation.ts';
 import { RecentRange } from './recent-range.ts';
+import { Weights } from './weights.ts';
 
 /** A reading counts for at least so many ticks. */
 const LEAST_FRESH_TICKS = 3;
@@ -22,7 +25,7 @@ const STEADY = { share: 0.01, ms: 1000 } as const;
 /** A move beyond every recent command by this share of the rating obeys an older one. */
 const LATE_MOVE = 0.03;
 
-/** What is known of one of the agent's own devices, in kW with the device's sign. It outlasts changes of view. */
+/** What is known of one of the agent's own devices, in kW of its setpoint. It outlasts changes of view. */
 export class DeviceEstimate {
   readonly now = new Observation();
   /** Whether it has a fresh reading. Without one, `now.power` stays at the last. */
@@ -44,6 +47,9 @@ export class DeviceEstimate {
   surpriseMs = -0;
   readonly ceiling: Ceiling;
   readonly floor: Ceiling;
+  readonly weights = new Weights();
+  readonly car: Car | undefined;
+  private readonly conductors: Conductors | undefined;
   private readonly deadTime: DeadTime;
   private readonly commands: RecentRange;
   private readonly noise = new Noise();
@@ -71,6 +77,9 @@ export class DeviceEstimate {
     this.lately = new RecentRange(MEMORY, tickMs);
     this.ceiling = new Ceiling(device, 1, this.now, tickMs);
     this.floor = new Ceiling(device, -1, this.now, tickMs);
+    const isCharger = device.kind === 'charger';
+    this.car = isCharger ? new Car(device, this.now, this.weights, tickMs) : undefined;
+    this.conductors = device.isFused && !isCharger ? new Conductors(device, this.weights, tickMs) : undefined;
     this.registerAgeMs = pollPeriodOf(device.driver) > 0 ? REGISTER_AGE_MS : 0;
     this.now.power = this.foreseen.low = this.foreseen.high = device.fallback;
     this.reach.low = device.min;
@@ -96,6 +105,7 @@ export class DeviceEstimate {
     if (available !== this.available) {
       this.ceiling.forget();
       this.floor.forget();
+      this.car?.forget();
     }
     this.available = available;
     if (this.heard) this.hear(readings, at);
@@ -107,6 +117,8 @@ export class DeviceEstimate {
   private hear(readings: Float64Array, at: number): void {
     const { now, pending, reach, likely, foreseen, ceiling, floor } = this;
     const ageMs = readings[at + Reading.ageMs];
+    this.conductors?.observe(readings, at);
+    if (this.car) this.hearCar(this.car, readings, at);
     now.isNews = false;
     this.soc = readings[at + Reading.soc];
     if (ageMs <= this.ageMs || ageMs < this.tickMs || readings[at + Reading.power] !== this.reading)
@@ -121,6 +133,22 @@ export class DeviceEstimate {
     const unseen = Math.min(1, (Math.max(ageMs, this.unchangedMs) + this.deadTime.latenessMs) / QUICKEST_MS);
     likely.low = now.power + unseen * (foreseen.low - now.power);
     likely.high = now.power + unseen * (foreseen.high - now.power);
+  }
+
+  /** When the car's gain changes, the same draw is another offer. That is no move of the device. */
+  private hearCar(car: Car, readings: Float64Array, at: number): void {
+    const { now, foreseen } = this;
+    const { gain } = car.uptake;
+    car.observe(readings, at);
+    const factor = gain / car.uptake.gain;
+    if (factor === 1) return;
+    now.power *= factor;
+    this.reading *= factor;
+    foreseen.low *= factor;
+    foreseen.high *= factor;
+    this.bias = 0;
+    this.ceiling.forget();
+    this.floor.forget();
   }
 
   private takeReading(readings: Float64Array, at: number): void {

@@ -32,7 +32,7 @@ export class LoadEstimate {
   /** Whether the reading stands still, although that would mean a large change of load. */
   isDubious = false;
   private readonly history = new FlowHistory();
-  readonly delay = new MeterDelay(this.history);
+  readonly delay: MeterDelay;
   private readonly noise = new Noise();
   /** The first of the readings that equal the last. */
   private readonly original = new MeterSample();
@@ -42,11 +42,16 @@ export class LoadEstimate {
   private hasStepped = false;
   private resolution = -0;
 
+  /** A phase takes its meter's delay from the estimate of the `total`, in which every move shows. */
+  constructor(private readonly total?: LoadEstimate) {
+    this.delay = total?.delay ?? new MeterDelay(this.history);
+  }
+
   /** Takes a census, whose meter fields start at `at`. */
   update(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
     const { history, sample, delay } = this;
     history.add(report, at, census, this);
-    if (!this.isKnown) delay.start(report, at);
+    if (!this.isKnown && !this.total) delay.start(report, at);
     this.reassign(report, at, census);
     const serial = report[at + MeterField.serial] | 0;
     const ageMs = report[at + MeterField.ageMs];
@@ -62,7 +67,7 @@ export class LoadEstimate {
     this.resolution = report[at + MeterField.resolution];
     sample.error = this.noise.band + this.resolution / 2;
     sample.visibleMove = Math.max(report[at + MeterField.visibleMove], 2 * this.noise.band);
-    if (this.hasSample) delay.learn(sample);
+    if (this.hasSample && !this.total) delay.learn(sample);
     history.toMs = sample.timeMs;
     history.fromMs = sample.timeMs - delay.mostMs - sample.waitedMs;
     history.find();

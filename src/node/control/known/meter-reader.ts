@@ -1,6 +1,7 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
-import type { Meter } from '../../../model/site/site.ts';
+import type { Circuit, Meter } from '../../../model/site/site.ts';
 import { Grant, MeterField, Trust } from '../protocol.ts';
+import { MeterCurrents, Misfit } from './meter-currents.ts';
 import { MeterHabits } from './meter-habits.ts';
 
 /** A sample is absurd if it jumps by this many times the most that the circuit is built for. */
@@ -11,6 +12,8 @@ const RETRY = { ms: 300_000, mirror: 0.25 } as const;
 const DELAY_MARGIN_MS = 250;
 /** A meter whose delay is not stated may be this late. */
 const UNKNOWN_DELAY_MS = 3000;
+/** Even a slow meter has replaced an odd sample after this long. */
+const MOST_MISFIT_MS = 25_000;
 
 /** One meter, at an agent that can read it. It outlasts changes of view, and so remembers a fault. */
 export class MeterReader {
@@ -24,6 +27,9 @@ export class MeterReader {
   spikes = 0;
   /** The most that its circuit is built for, in kW. Its owner sets it. */
   scale = -0;
+  /** For a circuit whose phases are accounted for. */
+  readonly currents: MeterCurrents | undefined;
+  private readonly meter: Meter;
   private readonly habits: MeterHabits;
   /** The last sample that was believed, its age, and how many there have been. */
   private readonly believed = { power: -0, ageMs: -0, serial: 0 };
@@ -42,22 +48,24 @@ export class MeterReader {
   /** `size` is the sum of the ratings in its circuit. */
   constructor(
     readonly circuit: number,
-    private readonly meter: Meter,
+    wiring: Circuit,
     readonly size: number,
     private readonly tickMs: number,
   ) {
-    this.habits = new MeterHabits(meter, size, tickMs);
+    this.meter = wiring.meter as Meter;
+    this.habits = new MeterHabits(this.meter, size, tickMs);
+    this.currents = wiring.hasPhaseRows ? new MeterCurrents(wiring, size, tickMs) : undefined;
     this.assumeDelay();
   }
 
   /** One that has never been read is stale once it has had its maximum age to answer. */
   sense(readings: Float64Array, at: number): void {
-    const { believed, tickMs } = this;
+    const { believed, tickMs, currents } = this;
     const ageMs = readings[at + Reading.ageMs];
     const power = readings[at + Reading.power];
     const isSound = ageMs <= this.meter.maxAgeMs && Number.isFinite(power);
-    const hasArrived = isSound && (ageMs <= this.sampleAgeMs || ageMs < tickMs || power !== this.sample);
-    const isRepeat = power === this.sample;
+    const isRepeat = !(isSound && currents?.sense(readings, at)) && power === this.sample;
+    const hasArrived = isSound && (ageMs <= this.sampleAgeMs || ageMs < tickMs || !isRepeat);
     believed.ageMs += tickMs;
     this.habits.age();
     this.sampleAgeMs = ageMs;
@@ -74,7 +82,15 @@ export class MeterReader {
     if (isSecond || (hasArrived && !(isRepeat && this.doubtedMs >= 0 && this.habits.pollMs > 0))) this.screen();
     this.faultyMs = this.fault === Trust.unjudged ? 0 : this.faultyMs + tickMs;
     if (this.fault === Trust.reversed && this.faultyMs > RETRY.ms) this.retry();
-    this.stale = this.silentMs > this.meter.maxAgeMs || this.fault !== Trust.unjudged;
+    this.stale = this.silentMs > this.meter.maxAgeMs || this.fault !== Trust.unjudged || this.misfit !== Misfit.none;
+  }
+
+  /** Why its readings cannot guard a fuse, once that is more than one odd sample. */
+  get misfit(): number {
+    const { currents } = this;
+    return currents !== undefined && currents.misfitMs > Math.min(this.meter.maxAgeMs, MOST_MISFIT_MS)
+      ? currents.misfit
+      : Misfit.none;
   }
 
   /** Whether it was found reversed, and has not passed a test since. */
@@ -98,8 +114,15 @@ export class MeterReader {
     else if (trust !== Trust.unjudged) this.fault = trust;
   }
 
-  /** Writes its fields of a census, from `at` on. */
-  tell(report: Float64Array, at: number): void {
+  /** Writes its fields of a census: from the first place on for its total, and from the others for its phases. */
+  tell(report: Float64Array, places: readonly number[]): void {
+    for (let k = 0; k < places.length; k++) {
+      this.tellTotal(report, places[k]);
+      if (k > 0) this.currents?.tell(report, places[k], k - 1);
+    }
+  }
+
+  private tellTotal(report: Float64Array, at: number): void {
     const { believed, habits } = this;
     report[at + MeterField.power] = believed.power;
     report[at + MeterField.ageMs] = believed.ageMs;
@@ -115,12 +138,14 @@ export class MeterReader {
 
   /** One absurd sample is ignored, and a second is believed. */
   private screen(): void {
-    const { believed, sample } = this;
-    const isAbsurd = Math.abs(sample - believed.power) > ABSURD * this.scale;
+    const { believed, sample, currents } = this;
+    const jump = Math.max(Math.abs(sample - believed.power), currents === undefined ? 0 : currents.jump);
+    const isAbsurd = jump > ABSURD * this.scale;
     const wasDoubted = this.doubtedMs >= 0;
     this.doubtedMs = isAbsurd && !wasDoubted ? 0 : -1;
     if (isAbsurd && !wasDoubted) return;
     if (wasDoubted && !isAbsurd) this.spikes = (this.spikes & 0xfffffff) + 1;
+    if (currents?.believe() === false) return;
     const change = believed.serial === 0 ? 0 : sample - believed.power;
     const hasTurned = Math.abs(sample + believed.power) < RETRY.mirror * Math.abs(change);
     if (this.fault === Trust.frozen ? change !== 0 : hasTurned) this.fault = Trust.unjudged;

@@ -1,9 +1,13 @@
 import { NONE } from '../../../model/site/circuit-settings.ts';
+import { PRECEDENCE, type PriceScale } from '../../../model/site/prices.ts';
 import { RowInput } from '../../../model/site/problem.ts';
+import type { Site } from '../../../model/site/site.ts';
+import { TOTAL } from '../../../model/site/supply.ts';
 import type { Newton } from '../../solver/newton/newton.ts';
 import { type ConstraintState, constraintState } from '../../solver/solver.ts';
 import type { RowAccount } from '../allowed/row-account.ts';
 import { Sum } from '../protocol.ts';
+import { TariffSide } from './tariff-side.ts';
 
 /** An input has changed enough to solve again if it has moved by this share of the row's size. */
 export const DEADBAND = 2e-4;
@@ -12,12 +16,13 @@ const MISSED = 1e-3;
 
 /** One row's part of the optimizer's problem, and what the optimum says of it. */
 export class RowInputs {
-  /** What it costs to miss a target by a kW. The coordinator sets it. */
-  targetPrice = -0;
+  readonly side: TariffSide;
   /** At the last optimum: by how much it misses its limits and its target, and its flow from the pivot. */
   excess = -0;
   miss = -0;
   private flow = -0;
+  /** The sign of that flow, until the side has seen it. */
+  private flows = 0;
   private solverRow = 0;
 
   /** Its inputs start at `at`. Its two variables are this far from the end of the root's. */
@@ -25,32 +30,61 @@ export class RowInputs {
     readonly account: RowAccount,
     private readonly at: number,
     private readonly fromEnd: number,
-  ) {}
+    private readonly scale: PriceScale,
+    tickMs: number,
+  ) {
+    this.side = new TariffSide(account.setup.row, tickMs);
+  }
 
   attach(solver: Newton): void {
     this.solverRow = solver.ownedRowOf(this.account.setup.row.source);
   }
 
-  /** Limits come first, since the pivot is kept within them; then the target, by its price; then the tariff. */
-  write(inputs: Float64Array): void {
+  /** Runs once a tick. */
+  update(inputs: Float64Array): void {
+    this.side.update(this.flows);
+    this.flows = 0;
+    this.account.findBounds();
+    this.write(inputs);
+  }
+
+  /** An open row has no bounds that the devices could reach. */
+  writeWhatIf(inputs: Float64Array, isOpen: boolean): void {
     const { at, account } = this;
+    this.write(inputs);
+    if (!isOpen) return;
+    inputs[at + RowInput.offset] = 0;
+    inputs[at + RowInput.spanAbove] = inputs[at + RowInput.spanBelow] = 2 * account.setup.size * TOTAL;
+  }
+
+  writeOtherSide(inputs: Float64Array): void {
+    const { importPrice, exportPrice } = this.account.setup.row;
+    const other = inputs[this.at + RowInput.priceAbove] === importPrice ? exportPrice : importPrice;
+    inputs[this.at + RowInput.priceAbove] = inputs[this.at + RowInput.priceBelow] = other;
+  }
+
+  /** Limits come first, since the pivot is kept within them; then the target, by its price; then the tariff. */
+  private write(inputs: Float64Array): void {
+    const { at, account, side } = this;
     const { least, most, load, sums } = account;
-    const { target, importPrice, exportPrice, constant } = account.setup.row;
+    const { target, constant } = account.setup.row;
     const hasTarget = target < NONE;
+    const targetPrice = PRECEDENCE.target * this.scale.dearest;
     const pivot = Math.min(most, Math.max(least, hasTarget ? target : 0));
     inputs[at + RowInput.offset] = load - constant + sums[Sum.offset] - pivot;
     inputs[at + RowInput.beyond] = pivot - target;
     inputs[at + RowInput.spanAbove] = most - pivot;
     inputs[at + RowInput.spanBelow] = pivot - least;
-    inputs[at + RowInput.priceAbove] = hasTarget ? this.targetPrice : importPrice;
-    inputs[at + RowInput.priceBelow] = hasTarget ? -this.targetPrice : exportPrice;
+    inputs[at + RowInput.priceAbove] = hasTarget ? targetPrice : side.priceAbove;
+    inputs[at + RowInput.priceBelow] = hasTarget ? -targetPrice : side.priceBelow;
   }
 
   differs(inputs: Float64Array, solved: Float64Array): boolean {
     for (let k = this.at + RowInput.offset; k <= this.at + RowInput.spanBelow; k++) {
       if (Math.abs(inputs[k] - solved[k]) > DEADBAND * this.account.setup.size) return true;
     }
-    return false;
+    const { at } = this;
+    return inputs[at + RowInput.priceAbove] !== solved[at + RowInput.priceAbove];
   }
 
   /** `solved` are the inputs of that optimum. */
@@ -65,21 +99,33 @@ export class RowInputs {
     account.price = solver.committedPrices[this.solverRow];
     this.flow =
       committed[first] * solved[at + RowInput.spanAbove] - committed[first + 1] * solved[at + RowInput.spanBelow];
+    // An optimum from before a change of side says nothing of the new one.
+    const isCurrent = solved[at + RowInput.priceAbove] === this.side.priceAbove;
+    this.flows = isCurrent && Math.abs(this.flow) > noticed ? Math.sign(this.flow) | 0 : 0;
     this.excess = Math.abs(shortfall) > noticed ? shortfall : 0;
     const miss = beyond <= -NONE ? 0 : beyond + this.flow + this.excess;
     this.miss = Math.abs(miss) > noticed ? miss : 0;
   }
 
   /** Its price and shortfalls, for an operator. It allocates. */
-  states(solved: Float64Array): ConstraintState[] {
+  states(solved: Float64Array, { circuits }: Site): ConstraintState[] {
     const { at, flow, excess, miss } = this;
     const { price, setup } = this.account;
     const { source, least, most } = setup.row;
-    const { name, constraint } = source;
+    const { name, constraint, circuit, phase } = source;
     if (constraint) return [constraintState(constraint, price, excess)];
     const near = DEADBAND * setup.size;
     const atImport = solved[at + RowInput.spanAbove] - flow < near && most < NONE;
     const atExport = flow + solved[at + RowInput.spanBelow] < near && least > -NONE;
+    if (phase !== TOTAL)
+      return [
+        {
+          name,
+          price,
+          excess: (1000 * excess) / circuits[circuit].voltage,
+          ...((atImport || atExport) && { binds: name }),
+        },
+      ];
     const limit = atImport && (!atExport || price > 0) ? 'importLimit' : atExport && 'exportLimit';
     return [
       { name, price, excess, ...(limit && { binds: `${name}.${limit}` }) },

@@ -3,6 +3,7 @@ import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { formatNumber } from '../../../model/format.ts';
 import { NONE } from '../../../model/site/circuit-settings.ts';
 import { describeValue, isLimit } from '../../../model/site/settings.ts';
+import { Misfit } from '../../control/known/meter-currents.ts';
 import { Trust } from '../../control/protocol.ts';
 import type { StopReason } from '../../solver/solver.ts';
 
@@ -60,6 +61,23 @@ export function describeMeterFault(fault: number): string {
   return fault === Trust.frozen
     ? 'Its reading stood still while the devices moved, so it is frozen.'
     : 'Its reading moves against the devices, so it is reversed. Import must be positive: try "sign: -1" in its driver.';
+}
+
+export function describeMisfit(misfit: number): string | undefined {
+  return new Map<number, string>([
+    [
+      Misfit.totalOnly,
+      'It gives only a total, which cannot guard a fuse on several phases. It needs a current for each.',
+    ],
+    [
+      Misfit.wrongSign,
+      'Its currents do not have the sign of its power, so they cannot guard a fuse. Import must be positive, and export negative.',
+    ],
+    [
+      Misfit.tooSmall,
+      "Its currents are too small for its power, so they cannot guard a fuse. Check their scale, and the circuit's voltage.",
+    ],
+  ]).get(misfit);
 }
 
 export function describeSpikes(count: number): string {

@@ -1,7 +1,11 @@
 import { ENDED, FileEntry, OverrideEntry, SetEntry, Source, TopicEntry } from './entries.ts';
 
-/** A circuit's settings may come from a topic, and of its limits the strictest counts. */
-export type ParameterKind = 'plain' | 'setting' | 'limit';
+/** A circuit's settings may come from a topic, and of its limits the strictest counts. Only a file raises a fuse. */
+export type ParameterKind = 'plain' | 'setting' | 'limit' | 'fuse';
+
+function isLimit(kind: ParameterKind): boolean {
+  return kind === 'limit' || kind === 'fuse';
+}
 
 /** One parameter's entries in a table, and the one place that decides its value in force. */
 export class Parameter {
@@ -16,20 +20,20 @@ export class Parameter {
 
   static lengthOf(kind: ParameterKind): number {
     const ofOperator = SetEntry.length + OverrideEntry.length;
-    return ofOperator + (kind === 'plain' ? 0 : TopicEntry.length) + (kind === 'limit' ? FileEntry.length : 0);
+    return ofOperator + (kind === 'plain' ? 0 : TopicEntry.length) + (isLimit(kind) ? FileEntry.length : 0);
   }
 
   constructor(
     private readonly table: Float64Array,
     readonly setAt: number,
-    kind: ParameterKind,
+    private readonly kind: ParameterKind,
     ownFile: number,
     private readonly agent: number,
   ) {
     this.ownFile = ownFile;
     this.overrideAt = setAt + SetEntry.length;
     this.topicAt = kind === 'plain' ? -1 : this.overrideAt + OverrideEntry.length;
-    this.fileAt = kind === 'limit' ? this.topicAt + TopicEntry.length : -1;
+    this.fileAt = isLimit(kind) ? this.topicAt + TopicEntry.length : -1;
     if (this.fileAt >= 0) table.set([0, ownFile, agent], this.fileAt);
     this.resolve();
   }
@@ -52,6 +56,10 @@ export class Parameter {
     this.source = isOverridden ? Source.override : isSet ? Source.set : Source.file;
     this.value = fileAt >= 0 ? table[fileAt + FileEntry.value] : this.ownFile;
     if (this.source !== Source.file) this.value = table[(isOverridden ? overrideAt : setAt) + SetEntry.value];
+    if (this.kind === 'fuse' && this.value > table[fileAt + FileEntry.value]) {
+      this.source = Source.file;
+      this.value = table[fileAt + FileEntry.value];
+    }
     if (topicAt < 0 || table[topicAt] === 0) return;
 
     const isFresh = table[topicAt + TopicEntry.ticksLeft] > 0;

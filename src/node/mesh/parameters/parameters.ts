@@ -1,6 +1,6 @@
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { NONE } from '../../../model/site/circuit-settings.ts';
-import { isLimit, settingOf } from '../../../model/site/settings.ts';
+import { isDeviceSetting, isLimit, settingOf } from '../../../model/site/settings.ts';
 import { Channel } from '../wire/channel.ts';
 import { ChannelId } from '../wire/transceiver.ts';
 import {
@@ -15,6 +15,7 @@ import {
   TopicEntry,
 } from './entries.ts';
 import { Parameter, type ParameterKind } from './parameter.ts';
+import { RELAYED_ENTRIES, SettingRelay } from './setting-relay.ts';
 
 /** The table starts with the fleet's clock. */
 const CLOCK = 0;
@@ -46,6 +47,10 @@ export class Parameters {
   revision = 0;
   private sharedRevision = -1;
   private isCounting = false;
+  /** How many parameters the neighbours exchange whole, and on which channels. The rest go through the relays. */
+  private readonly shared: number;
+  private readonly tables: readonly Channel[];
+  private readonly relays: readonly SettingRelay[];
   private readonly all: readonly Parameter[];
   private readonly tickMs: number = -0;
   private readonly table: Float64Array;
@@ -54,8 +59,8 @@ export class Parameters {
 
   constructor(fleet: FleetModel, agent: number) {
     const kinds = fleet.parameters.map((_, index): ParameterKind => {
-      if (isLimit(fleet, index)) return 'limit';
-      return settingOf(fleet, index) ? 'setting' : 'plain';
+      if (isLimit(fleet, index)) return settingOf(fleet, index) === 'currentLimit' ? 'fuse' : 'limit';
+      return settingOf(fleet, index) && !isDeviceSetting(fleet, index) ? 'setting' : 'plain';
     });
     const starts = [CLOCK + 1];
     for (const [index, kind] of kinds.entries()) starts.push(starts[index] + Parameter.lengthOf(kind));
@@ -65,10 +70,11 @@ export class Parameters {
     this.all = fleet.parameters.map(({ value }, k) => new Parameter(this.table, starts[k], kinds[k], value, agent));
     this.offered = this.table.slice();
     this.values = Float64Array.from(this.all, ({ value }) => value);
-    this.channels =
-      kinds.length === 0
-        ? []
-        : fleet.graph[agent].map((peer) => new Channel(peer, ChannelId.parameters, length, length));
+    this.shared = kinds.filter((_, index) => !isDeviceSetting(fleet, index)).length;
+    const [peers, end] = [fleet.graph[agent], starts[this.shared]];
+    this.tables = this.shared === 0 ? [] : peers.map((peer) => new Channel(peer, ChannelId.parameters, end, end));
+    this.relays = end === length ? [] : peers.map((peer) => new SettingRelay(peer, this.table, end));
+    this.channels = [...this.tables, ...this.relays.map(({ channel }) => channel)];
   }
 
   /** In ms. It can only be put forward. */
@@ -149,7 +155,7 @@ export class Parameters {
 
   /** Takes all that the agent's previous run held, overrides included. */
   takeOver(previous: Parameters): void {
-    this.mergeAll(previous.table);
+    this.mergeFirst(this.all.length, previous.table);
   }
 
   /** It allocates. */
@@ -172,22 +178,25 @@ export class Parameters {
 
   /** Counts the time, takes in what the neighbours hold, and passes on any news. */
   exchange(periods: number): void {
-    const { channels, table } = this;
+    const { tables: channels, relays, table } = this;
     table[CLOCK] += periods * this.tickMs;
     for (let i = 0; i < channels.length; i++) {
-      if (channels[i].fresh) this.mergeAll(channels[i].incoming);
+      if (channels[i].fresh) this.mergeFirst(this.shared, channels[i].incoming);
       channels[i].fresh = false;
     }
+    for (let i = 0; i < relays.length; i++) if (relays[i].channel.fresh) this.mergeRelayed(relays[i].channel);
     const counted = this.isCounting;
     if (counted) this.countDown(periods);
     const changed = this.sharedRevision !== this.revision;
     this.sharedRevision = this.revision;
     for (let i = 0; i < channels.length; i++) {
       // A neighbour that restarts is sent this again, so the times must be current.
-      if (counted || changed) channels[i].outgoing.set(table);
-      channels[i].outgoing[CLOCK] = table[CLOCK];
+      const { outgoing } = channels[i];
+      for (let k = 0; (counted || changed) && k < outgoing.length; k++) outgoing[k] = table[k];
+      outgoing[CLOCK] = table[CLOCK];
       if (changed) channels[i].publish();
     }
+    for (let i = 0; i < relays.length; i++) relays[i].send();
   }
 
   private countDown(periods: number): void {
@@ -227,10 +236,18 @@ export class Parameters {
     for (let k = setAt; k < end; k++) offered[k] = 0;
   }
 
-  private mergeAll(other: Float64Array): void {
+  private mergeRelayed(channel: Channel): void {
+    const index = this.shared + (channel.incoming[0] | 0);
+    channel.fresh = false;
+    if (index < this.shared || index >= this.all.length) return;
+    for (let k = 0; k < RELAYED_ENTRIES; k++) this.offered[this.all[index].setAt + k] = channel.incoming[1 + k];
+    this.takeOffer(index, false);
+  }
+
+  private mergeFirst(count: number, other: Float64Array): void {
     if (other[CLOCK] > this.table[CLOCK] + CLOCK_JUMP_MS) this.revision = (this.revision + 1) & 0xfffffff;
     this.table[CLOCK] = Math.max(this.table[CLOCK], other[CLOCK]);
-    for (let index = 0; index < this.all.length; index++) if (this.all[index].merge(other)) this.settle(index);
+    for (let index = 0; index < count; index++) if (this.all[index].merge(other)) this.settle(index);
   }
 
   private settle(index: number): void {
@@ -239,6 +256,7 @@ export class Parameters {
     parameter.resolve();
     table[CLOCK] = Math.max(table[CLOCK], table[parameter.setAt], table[parameter.overrideAt]);
     this.values[index] = parameter.value;
+    for (let i = 0; index >= this.shared && i < this.relays.length; i++) this.relays[i].owe(index - this.shared);
     this.isCounting = true;
     this.revision = (this.revision + 1) & 0xfffffff;
   }

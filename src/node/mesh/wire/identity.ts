@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { DeviceInput, RowInput } from '../../../model/site/problem.ts';
+import { isDeviceSetting } from '../../../model/site/settings.ts';
 import * as census from '../../control/protocol.ts';
 import * as newton from '../../solver/newton/protocol.ts';
 import * as penalty from '../../solver/penalty/protocol.ts';
@@ -9,7 +10,7 @@ import * as parameters from '../parameters/entries.ts';
 export const NAME_BYTES = 4;
 export const IDENTITY_BYTES = 8;
 /** Raise it when a field keeps its name and place but changes its meaning, or when views or gossip do. */
-const PROTOCOL_VERSION = 3;
+const PROTOCOL_VERSION = 4;
 
 /**
  * What a frame carries to name its fleet: a hash of the name, then one of everything that agents must agree on.
@@ -19,7 +20,7 @@ export function identityOf(fleet: FleetModel): Uint8Array {
   const modules = [parameters, newton, penalty, ...(fleet.site ? [census, { DeviceInput, RowInput }] : [])];
   // Bundlers list a module's exports in different orders.
   const layouts = modules.map((module) => Object.entries(module).sort(([a], [b]) => (a < b ? -1 : 1)));
-  return hashed(fleet, [...shapeOf(fleet), PROTOCOL_VERSION, layouts]);
+  return hashed(fleet, [...shapeOf(fleet), PROTOCOL_VERSION, layouts, wiringOf(fleet)]);
 }
 
 /** The second half of an identity, cut to a small integer. It starts at `at`. */
@@ -33,6 +34,14 @@ export function releasedRevisionsOf(fleet: FleetModel): number[] {
   return [false, true].map((dryRun) => revisionOf(hashed(fleet, shapeOf({ ...fleet, dryRun }))));
 }
 
+/** What phases and switches add to the shape. */
+function wiringOf({ site }: FleetModel): unknown {
+  return [
+    site?.circuits.map(({ hasPhaseRows, phases, voltage }) => hasPhaseRows && [phases, voltage]),
+    site?.devices.map(({ isFused, phases, kind, minPower }) => [isFused && phases, kind !== 'charger' && minPower > 0]),
+  ];
+}
+
 /** As in release 0.1.0, for every file that it reads. */
 function shapeOf(fleet: FleetModel): unknown[] {
   const { method = 'newton', ...settings } = fleet.solver;
@@ -41,7 +50,7 @@ function shapeOf(fleet: FleetModel): unknown[] {
     [fleet.timing.timeout, fleet.timing.lease, fleet.timing.hold],
     fleet.agents.map(({ id }) => id),
     fleet.variables.map(({ name, agent, min, max, fallback }) => [name, agent, min, max, fallback]),
-    fleet.parameters.map(({ name }) => name),
+    fleet.parameters.flatMap(({ name }, index) => (isDeviceSetting(fleet, index) ? [] : name)),
     fleet.constraints.map(({ name, relation, terms }) => [name, relation, terms]),
     fleet.graph,
     fleet.site?.circuits.map(({ path, meter }) => [path, ...(meter?.readers ?? [undefined])]),

@@ -11,6 +11,9 @@ export const ChannelId = {
   presence: 4,
   gossip: 5,
   census: 6,
+  whatIf: 7,
+  carCensus: 8,
+  deviceSettings: 9,
 } as const;
 
 /** Room for a greeting and a state from each channel, from a peer whose clock gave it two ticks to our one. */

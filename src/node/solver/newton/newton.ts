@@ -36,6 +36,8 @@ export class Newton implements Solver, SweepRule {
   readonly overflowFault = Fault.overflow;
   readonly committed: Float64Array;
   commits = false;
+  /** At the root, once a solve has ended: the whole cost, and the sum of the shortfalls in their rows' scales. */
+  readonly verdict = { isKnown: false, cost: -0, shortfall: -0 };
 
   private readonly problem: LocalProblem;
   private readonly point: Point;
@@ -57,6 +59,7 @@ export class Newton implements Solver, SweepRule {
     private readonly setup: NewtonSetup,
     private readonly request: SolveRequest,
     boot: number,
+    channelId?: number,
   ) {
     const { rows, owned } = setup.sweep;
     const { order, report } = this;
@@ -71,7 +74,7 @@ export class Newton implements Solver, SweepRule {
     this.equations = new Linearization(this.problem, this.point, this.front, order, report);
     this.stepper = new Stepper(this.problem, this.point, this.equations, this.parameters, order, report);
     this.stepControl = new StepControl(request, order, report);
-    this.rounds = new SweepRounds(setup.sweep, this, boot);
+    this.rounds = new SweepRounds(setup.sweep, this, boot, channelId);
   }
 
   get channels(): SweepRounds['channels'] {
@@ -95,6 +98,7 @@ export class Newton implements Solver, SweepRule {
     const command = order[Order.command];
     this.lost = command !== Command.measure && (this.lost || missedOrders);
     report.fill(0);
+    this.verdict.isKnown = false;
     front.weights[Column.base] = 1;
     front.weights[Column.perTarget] = order[Order.target];
     front.substitute();
@@ -105,7 +109,12 @@ export class Newton implements Solver, SweepRule {
     }
     if (order[Order.flags] & Flag.commit) this.commit();
     if (order[Order.flags] & Flag.checkpoint) stepper.saveCheckpoint();
-    if (command >= Command.optimal) return;
+    if (command >= Command.optimal) {
+      report[Report.merit] = this.problem.cost.value;
+      for (let row = 0; row < this.shortfalls.length; row++)
+        report[Report.penalty] += Math.abs(this.shortfalls[row]) / this.problem.rowScale[row];
+      return;
+    }
     if (command <= Command.resume) this.request.sample();
     if (command === Command.findDirection) {
       stepper.findDirection();
@@ -136,8 +145,11 @@ export class Newton implements Solver, SweepRule {
 
   conclude(): void {
     const command = this.order[Order.command];
+    const { report, problem, verdict } = this;
+    verdict.isKnown = command >= Command.optimal && report[Report.fault] !== Fault.lost;
+    verdict.cost = command === Command.stopped ? Number.NaN : report[Report.merit];
+    verdict.shortfall = command === Command.stopped ? Number.NaN : report[Report.penalty];
     if (this.lost || command === Command.findDirection || command >= Command.optimal) return;
-    const { report, problem } = this;
     const { columns, width, owned } = this.front;
     for (let row = 0; row < owned; row++) {
       const value = columns[row * width + Column.value];

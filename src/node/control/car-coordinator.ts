@@ -1,0 +1,120 @@
+import { Mode } from '../../model/site/kinds.ts';
+import type { SiteProblem } from '../../model/site/problem.ts';
+import type { Site } from '../../model/site/site.ts';
+import type { CarCensusLayout } from './car-census-layout.ts';
+import type { Coordinator } from './coordinator.ts';
+import { CLAIM, SurplusGrant, TURN_SUMS, TurnOrder, TurnSum, TurnTrailer } from './protocol.ts';
+import { grantSurplus } from './wanted/surplus.ts';
+
+/** The period while a car is in `solar` or room is being made, and that of going through the waiting cars. */
+const PERIOD_MS = { busy: 200, queue: 10_000 } as const;
+/** Room that a car has not taken after this long, and so many ticks, is given up. */
+const CLAIM_LASTS = { ms: 30_000, ticks: 1000 } as const;
+/** A switch changes the sums of one census, and the grants of the next. */
+const CENSUSES_AFTER_SWITCH = 2;
+
+/** The root's part in the car census. It goes through the waiting cars in order, until one can have its turn. */
+export class CarCoordinator {
+  /** The parameters that are the chargers' modes. */
+  private readonly modes: readonly number[];
+  private readonly tickMs: number = -0;
+  private hasSolar = false;
+  private seenRevision = -1;
+  private seenSwitches = 0;
+  private owed = 0;
+  private claim = -0;
+  private isGranted = false;
+  private sinceCensusMs = -0;
+  private sincePassMs = -0;
+  private grantedMs = -0;
+
+  constructor(
+    site: Site,
+    problem: SiteProblem,
+    private readonly layout: CarCensusLayout,
+    private readonly coordinator: Coordinator,
+  ) {
+    this.modes = problem.devices.flatMap((d) => (site.devices[d].kind === 'charger' && site.devices[d].setting) || []);
+    this.tickMs = problem.fleet.tickMs;
+  }
+
+  /** Counts a tick. */
+  update(): void {
+    const { standIns, switches, auction } = this.coordinator;
+    this.sinceCensusMs += this.tickMs;
+    this.sincePassMs += this.tickMs;
+    this.grantedMs += this.tickMs;
+    if (this.seenRevision !== standIns.revision) {
+      this.seenRevision = standIns.revision;
+      this.hasSolar = false;
+      for (let k = 0; k < this.modes.length; k++) this.hasSolar ||= standIns.values[this.modes[k]] === Mode.solar;
+    }
+    // The claimant must not count twice, as a claim and as a car that is on.
+    if (this.isGranted && auction.hasSwitched && auction.subject === this.claim % CLAIM.wait) this.endClaim();
+    if (switches !== this.seenSwitches && this.hasSolar) this.owed = CENSUSES_AFTER_SWITCH;
+    this.seenSwitches = switches;
+  }
+
+  takeReport(report: Float64Array, order: Float64Array): void {
+    const { surpluses, trailerAt } = this.layout;
+    const { rows } = this.coordinator;
+    const isWaiting = report[trailerAt + TurnTrailer.claimants] > 0;
+    let fits = isWaiting;
+    for (let k = 0; k < rows.length; k++) {
+      const needed = report[TURN_SUMS * k + TurnSum.needed];
+      fits &&= needed === 0 || rows[k].account.room + report[TURN_SUMS * k + TurnSum.yielded] >= needed;
+    }
+    for (let k = 0; k < surpluses.length; k++) {
+      const { row, surplusAt, surplusSumsAt, surplusGrantsAt } = surpluses[k];
+      grantSurplus(rows[row].account, report, surplusSumsAt, order, surplusGrantsAt);
+      const needed = report[surplusAt + TurnSum.needed];
+      fits &&=
+        needed === 0 || order[surplusGrantsAt + SurplusGrant.room] + report[surplusAt + TurnSum.yielded] >= needed;
+    }
+    if (order[TurnOrder.claim] !== this.claim) return;
+    if (this.isGranted) {
+      if (!isWaiting || this.grantedMs > Math.max(CLAIM_LASTS.ms, CLAIM_LASTS.ticks * this.tickMs)) this.endClaim();
+    } else if (fits) this.grant(report, order);
+    else if (this.claim > 0 || this.sincePassMs >= PERIOD_MS.queue) {
+      this.claim = report[trailerAt + TurnTrailer.next];
+      this.sincePassMs = 0;
+    }
+  }
+
+  callsCensus(order: Float64Array): boolean {
+    const { ready, isAnyWaiting } = this.coordinator;
+    const isDue =
+      this.claim !== order[TurnOrder.claim] ||
+      this.owed > 0 ||
+      ((this.hasSolar || this.isGranted) && this.sinceCensusMs >= PERIOD_MS.busy) ||
+      (isAnyWaiting && this.sincePassMs >= PERIOD_MS.queue);
+    if (!ready || !isDue) return false;
+    order[TurnOrder.claim] = this.claim;
+    order[TurnOrder.isGranted] = this.isGranted ? 1 : 0;
+    this.owed = Math.max(0, this.owed - 1);
+    this.sinceCensusMs = 0;
+    return true;
+  }
+
+  /** The room is kept for the claimant. So it runs short for those in its way, and no other car takes it. */
+  private grant(report: Float64Array, order: Float64Array): void {
+    const { rows } = this.coordinator;
+    const { surpluses } = this.layout;
+    for (let k = 0; k < rows.length; k++) rows[k].account.claimed = report[TURN_SUMS * k + TurnSum.needed];
+    for (let k = 0; k < surpluses.length; k++) {
+      const { row, surplusAt, surplusSumsAt, surplusGrantsAt } = surpluses[k];
+      rows[row].account.claimedSurplus = report[surplusAt + TurnSum.needed];
+      grantSurplus(rows[row].account, report, surplusSumsAt, order, surplusGrantsAt);
+    }
+    this.isGranted = true;
+    this.grantedMs = 0;
+  }
+
+  private endClaim(): void {
+    const { rows } = this.coordinator;
+    for (let k = 0; k < rows.length; k++) rows[k].account.claimed = rows[k].account.claimedSurplus = 0;
+    this.isGranted = false;
+    this.claim = 0;
+    this.sincePassMs = PERIOD_MS.queue;
+  }
+}

@@ -1,0 +1,110 @@
+import type { DeviceEstimate } from '../known/device-estimate.ts';
+
+const MIN_ON_MS = 60_000;
+const MIN_OFF_MS = 30_000;
+/** A device that is on at the start stays on for this long, while the site finds out how much sun it has. */
+const START_MS = 10_000;
+/** Switching on was a mistake if it lasts less than this. Each mistake in a row doubles the next pause. */
+const LONG_SPELL_MS = 300_000;
+const MOST_DOUBLINGS = 5;
+/**
+ * A car or a load is idle once it has taken less than this share of its minimum for so long. If it is switched off for
+ * that, it gets a new offer after the pause, which doubles a few times.
+ */
+const IDLE = { share: 0.1, ms: 60_000, pauseMs: 300_000, mostDoublings: 2 } as const;
+/** It gives up if it is on for this long without getting its least power. */
+const STARVED_MS = 60_000;
+
+/** Whether a device with a least power is on, and whether its least times let that change. */
+export class SwitchTimer {
+  on = false;
+  /** For how long it has had a setpoint in this spell, and for how long it has been able to start. */
+  runningMs = -0;
+  waitedMs = -0;
+  private msInState = Number.POSITIVE_INFINITY;
+  private stoppedMs = Number.POSITIVE_INFINITY;
+  private idleMs = -0;
+  private pauseMs = -0;
+  /** -1 until it has first been switched off, and until it has first been so for being idle. */
+  private doublings = -1;
+  private idleDoublings = -1;
+  private wasHeard = false;
+  private readonly minOnMs: number = -0;
+
+  constructor(
+    private readonly estimate: DeviceEstimate,
+    private readonly tickMs: number,
+  ) {
+    this.minOnMs = estimate.device.minOnMs ?? MIN_ON_MS;
+  }
+
+  get mayStop(): boolean {
+    return this.runningMs >= this.minOnMs;
+  }
+
+  get mayStart(): boolean {
+    return this.msInState >= this.pauseMs && this.stoppedMs >= (this.estimate.device.minOffMs ?? 0);
+  }
+
+  /** To keep a limit, it waits no longer than it must. */
+  get mayHurry(): boolean {
+    return this.stoppedMs >= (this.estimate.device.minOffMs ?? MIN_OFF_MS);
+  }
+
+  get hasJustSwitched(): boolean {
+    return this.msInState < LONG_SPELL_MS;
+  }
+
+  get isIdle(): boolean {
+    return this.on && this.idleMs >= IDLE.ms;
+  }
+
+  get isStarved(): boolean {
+    return this.on && Math.min(this.msInState, this.stoppedMs) >= STARVED_MS;
+  }
+
+  /** Counts a tick. A car that arrives must bid for room like any other. */
+  age(isBarred: boolean): void {
+    const { heard, available, now, device } = this.estimate;
+    const { tickMs } = this;
+    this.msInState += tickMs;
+    this.stoppedMs = now.command > 0 ? 0 : this.stoppedMs + tickMs;
+    if (this.on && now.command > 0) this.runningMs += tickMs;
+    this.waitedMs = this.on || (this.idleDoublings >= 0 && !this.mayStart) ? 0 : this.waitedMs + tickMs;
+    const isDrawing = now.power >= IDLE.share * device.minPower;
+    this.idleMs = this.on && device.sign > 0 && heard && now.command > 0 && !isDrawing ? this.idleMs + tickMs : 0;
+    if (this.on && isDrawing) this.idleDoublings = -1;
+    if (heard && !this.wasHeard && Math.max(now.command, now.power) > device.minPower / 2) {
+      this.on = true;
+      this.msInState = 0;
+      this.runningMs = Math.max(0, this.minOnMs - START_MS);
+    }
+    this.wasHeard ||= heard;
+    if (!isBarred && (!heard || available)) return;
+    this.on = false;
+    this.msInState = Number.POSITIVE_INFINITY;
+    this.waitedMs = 0;
+    this.doublings = this.idleDoublings = -1;
+  }
+
+  /** For a new view. One that has fallen back to nothing is off, and owes no pause beyond its `minOffTime`. */
+  resume(): void {
+    if (!this.on || this.estimate.now.command > 0) return;
+    this.on = false;
+    this.msInState = Number.POSITIVE_INFINITY;
+  }
+
+  toggle(): void {
+    const minOffMs = this.estimate.device.minOffMs ?? MIN_OFF_MS;
+    if (this.isIdle) {
+      this.idleDoublings = Math.min(IDLE.mostDoublings, this.idleDoublings + 1);
+      this.pauseMs = IDLE.pauseMs * (1 << this.idleDoublings);
+      this.estimate.car?.forget();
+    } else if (this.on) {
+      this.doublings = this.msInState < LONG_SPELL_MS ? Math.min(MOST_DOUBLINGS, this.doublings + 1) : 0;
+      this.pauseMs = Math.min(minOffMs, MIN_OFF_MS) * (1 << this.doublings);
+    }
+    this.on = !this.on;
+    this.msInState = this.runningMs = this.idleMs = 0;
+  }
+}

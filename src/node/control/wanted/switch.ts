@@ -1,0 +1,182 @@
+import { TOTAL } from '../../../model/site/supply.ts';
+import type { RowPlace } from '../census-layout.ts';
+import type { DeviceEstimate } from '../known/device-estimate.ts';
+import { BID, Bid, CALLS, Call, Grant } from '../protocol.ts';
+import type { DevicePolicy } from './device-policy.ts';
+import type { SolarShare } from './solar-share.ts';
+import { SwitchTimer } from './switch-timer.ts';
+
+/** Soon after switching off, it needs this much more room than its least power. */
+const HYSTERESIS = 0.1;
+/**
+ * As shares of its own price: a switch must gain the first. But at equal cost a car or a load is better on, so that
+ * they share, and a generator is better off. Those may lose the second.
+ */
+const MARGIN = { gain: 0.01, tie: 0.005 } as const;
+/** A generator stops once the rest could have done without it for this long, so that its relief is up and running. */
+const NEEDLESS_MS = 20_000;
+/** A question that was answered no is asked again after this long, and so many times as long as the answer took. */
+const ASK_AGAIN = { ms: 10_000, answers: 5 } as const;
+/** A bid's rank is a gain, and then a time, in so many steps each. */
+const RANK = { steps: 1024, perGain: 300, msPerStep: 10_000 } as const;
+
+/** What a switch needs of its device's request. */
+interface SwitchedRequest {
+  readonly estimate: DeviceEstimate;
+  readonly policy: DevicePolicy;
+  readonly solar: SolarShare;
+  readonly hasOptimum: boolean;
+  readonly hopedHigh: number;
+}
+
+/**
+ * Decides when a device with a least power is on. Devices bid to switch, and one wins at a time, since all of them
+ * reacting to the same price would flap. A price says only whether the first kW pays. Whether the whole minimum does
+ * is a question for the what-if solver.
+ */
+export class Switch {
+  readonly timer: SwitchTimer;
+  bid = -0;
+  /** The room that it needs to start, and the price at which a what-if counts it while it is on. */
+  needed = -0;
+  askedPrice = -0;
+  /** Whether it would start if it had room. */
+  isWaiting = false;
+  /** The car census sets these: room is being kept for it, or it must give way to a car for which that is done. */
+  isClaiming = false;
+  mustYield = false;
+  /** Per kW of its minimum, at the present prices. */
+  private gain = -0;
+  /** In kW of setpoint, over the rows that it fills: the room within the limits, and within the targets too. */
+  private limitRoom = -0;
+  private room = -0;
+  /** The same over the rows that it relieves, and the room before it breaks their opposite limit. */
+  private reliefRoom = -0;
+  private backRoom = -0;
+  /** Whether the optimum leaves less room than the trials ask for. */
+  private isScarce = false;
+  private isNeedless = false;
+  private needlessMs = -0;
+  private isAsking = false;
+  private askingMs = -0;
+  private quietMs = -0;
+
+  /** `index` is the device's in the site. */
+  constructor(
+    private readonly request: SwitchedRequest,
+    private readonly index: number,
+    private readonly tickMs: number,
+  ) {
+    this.timer = new SwitchTimer(request.estimate, tickMs);
+  }
+
+  /** Counts a tick. */
+  age(): void {
+    const wasOn = this.timer.on;
+    this.timer.age(this.request.policy.isBarred);
+    if (wasOn !== this.timer.on) this.bid = 0;
+    this.isAsking &&= wasOn === this.timer.on;
+    this.needlessMs = this.isNeedless ? this.needlessMs + this.tickMs : 0;
+    this.askingMs += this.tickMs;
+    this.quietMs = Math.max(0, this.quietMs - this.tickMs);
+  }
+
+  /** For a new view. */
+  resume(): void {
+    this.timer.resume();
+    this.bid = 0;
+    this.isAsking = this.isWaiting = this.isClaiming = this.mustYield = false;
+  }
+
+  /** Obeys the order's call, and bids again. Returns whether it switched. */
+  follow(order: Float64Array, rows: readonly RowPlace[]): boolean {
+    const { timer, request } = this;
+    const { available, device } = request.estimate;
+    const call =
+      Math.floor(order[order.length - 1] / CALLS) === this.index ? order[order.length - 1] % CALLS : Call.none;
+    if (call === Call.solveAsIs) this.askingMs = 0;
+    if (call === Call.reject) this.quietMs = Math.max(ASK_AGAIN.ms, ASK_AGAIN.answers * this.askingMs);
+    const hasWon =
+      (call === Call.switch || (call === Call.accept && this.isAsking)) && this.bid >= Bid.question * BID.kind;
+    if (call !== Call.none && call !== Call.solveSwitched) this.isAsking = call === Call.solveAsIs;
+    if (hasWon) {
+      timer.toggle();
+      request.solar.start();
+    }
+
+    this.survey(order, rows);
+    this.isWaiting = this.isNeedless = false;
+    let kind: number = Bid.none;
+    if (available && request.hasOptimum && !request.policy.isBarred && !hasWon)
+      kind = device.sign < 0 ? this.bidOfGenerator() : timer.on ? this.bidToStop() : this.bidToStart();
+    if (kind === Bid.question && this.quietMs > 0) kind = Bid.none;
+    // An idle car goes first. Among equals, it is the one that has run or waited longest.
+    const gain = timer.isIdle ? Number.POSITIVE_INFINITY : timer.on ? -this.gain : this.gain;
+    const steps = Math.min(RANK.steps - 1, Math.floor((timer.on ? timer.runningMs : timer.waitedMs) / RANK.msPerStep));
+    const rank = RANK.steps * Math.round(RANK.steps / 2 + RANK.perGain * Math.atan(gain)) + steps;
+    this.bid = kind === Bid.none ? 0 : kind * BID.kind + rank * BID.rank + this.index;
+    return hasWon;
+  }
+
+  private survey(order: Float64Array, rows: readonly RowPlace[]): void {
+    const { estimate, policy } = this.request;
+    const { quadratic, minPower, kind, sign } = estimate.device;
+    const { reserved } = estimate.weights;
+    const price = policy.price + quadratic * minPower * reserved[TOTAL];
+    this.gain = -price;
+    this.limitRoom = this.room = this.reliefRoom = this.backRoom = Number.POSITIVE_INFINITY;
+    this.isScarce = false;
+    for (let i = 0; i < rows.length; i++) {
+      const { row, grantsAt: at } = rows[i];
+      const weight = row.coefficients[this.index] * reserved[row.phase];
+      // Under a fuse every car that fits gets its minimum, although a car on more phases would make more of that current.
+      if (kind !== 'charger' || row.phase === TOTAL) this.gain -= (weight / reserved[TOTAL]) * order[at + Grant.price];
+      if (weight > 0) {
+        this.limitRoom = Math.min(this.limitRoom, order[at + Grant.limitRoom] / weight);
+        this.room = Math.min(this.room, order[at + Grant.room] / weight);
+        this.isScarce ||= order[at + Grant.trialUp] < 1;
+      } else if (weight < 0) {
+        this.reliefRoom = Math.min(this.reliefRoom, order[at + Grant.room] / -weight);
+        if (sign < 0) this.backRoom = Math.min(this.backRoom, order[at + Grant.backRoom]);
+      }
+    }
+    const prefersSwitch = this.timer.on === sign < 0;
+    const margin = (prefersSwitch ? -MARGIN.tie : MARGIN.gain) * Math.max(Math.abs(price), 0.01 * policy.scale.dearest);
+    const bias = this.timer.on ? margin : -margin;
+    this.gain += bias;
+    this.askedPrice = policy.price - bias;
+    this.needed = minPower * (this.timer.hasJustSwitched ? 1 + HYSTERESIS : 1 - 1e-9);
+  }
+
+  private bidToStart(): number {
+    const { solar } = this.request;
+    if (!this.timer.mayStart || this.gain <= 0 || !solar.isCurrent) return Bid.none;
+    const room = Math.min(this.room, solar.hopedRoom) + (this.isClaiming ? this.needed : 0);
+    this.isWaiting = room < this.needed || this.isClaiming;
+    return room >= this.needed * (1 - 1e-9) ? Bid.question : Bid.waiting;
+  }
+
+  private bidToStop(): number {
+    const { timer } = this;
+    const { solar, estimate } = this.request;
+    if (estimate.now.command > 0 && this.limitRoom < 0) return Bid.urgent;
+    if (timer.isStarved) return Bid.sure;
+    if (!timer.mayStop) return Bid.none;
+    const lacksSun = solar.isCurrent && (solar.hasRunOut || (this.mustYield && solar.hopedRoom < 0));
+    const isInTheWay = this.room < 0 && (this.mustYield || this.gain < 0);
+    if (lacksSun || isInTheWay || (timer.isIdle && this.isScarce)) return Bid.sure;
+    return this.gain < 0 ? Bid.question : Bid.none;
+  }
+
+  private bidOfGenerator(): number {
+    const { timer, request } = this;
+    if (!timer.on) {
+      const isDue = this.reliefRoom < 0 ? timer.mayHurry : timer.mayStart && this.gain > 0;
+      return isDue && this.room >= this.needed ? Bid.question : Bid.none;
+    }
+    if (timer.isStarved) return Bid.sure;
+    this.isNeedless = this.gain < 0 && this.reliefRoom >= request.hopedHigh;
+    const breaksLimit = request.estimate.now.command > 0 && Math.min(this.backRoom, this.limitRoom) < 0;
+    return breaksLimit || (timer.mayStop && this.needlessMs >= NEEDLESS_MS) ? Bid.question : Bid.none;
+  }
+}
