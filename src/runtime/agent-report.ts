@@ -1,5 +1,7 @@
 import type { FleetModel } from '../model/fleet/fleet.ts';
+import { isDeviceSetting } from '../model/site/settings.ts';
 import type { Agent } from '../node/agent.ts';
+import { deviceNewsOf } from '../node/device-news.ts';
 import type { AgentReport } from '../node/mesh/messages/codec.ts';
 import { DROP_REASONS } from '../node/mesh/wire/frame.ts';
 import { causeOfState } from './cause.ts';
@@ -19,6 +21,8 @@ export function reportOf(
     neighbours.map(({ peer }) => fleet.agents[peer].id);
   const cause = causeOfState(fleet, agent);
   const { parent } = session.role.rollCall;
+  const devices = deviceNewsOf(agent);
+  const ownSettings = agent.localPlant?.requests.map(({ estimate }) => estimate.device.setting) ?? [];
   return {
     agent: fleet.agents[agent.index].id,
     state: dispatcher.state,
@@ -26,10 +30,12 @@ export function reportOf(
     ...(parent >= 0 && { parent: fleet.agents[session.view.members[parent]].id }),
     outcome: solver.outcome,
     x: agent.variables.map(({ name }, v) => [name, dispatcher.setpoints[v]]),
+    ...(devices.length > 0 && { devices }),
     dryRun: fleet.dryRun === true,
     constraints: dispatcher.state === 'dispatching' ? session.constraints() : [],
-    parameters: fleet.parameters.map(({ name, value: file }, k) => {
+    parameters: fleet.parameters.flatMap(({ name, value: file }, k) => {
       const { value, source, version, overrideVersion, ticksLeft, strictest } = parameters.stateOf(k);
+      if (isDeviceSetting(fleet, k) && version === 0 && !ownSettings.includes(k)) return [];
       const savedVersion = Math.max(saved.get(name)?.version ?? 0, overrideVersion);
       return {
         name,

@@ -63,3 +63,27 @@ export async function outputsOf(file, ...flags) {
   const run = await wattmesh('sim', file, ...names.flatMap((name) => [`--${name}`, join(directory, name)]), ...flags);
   return { ...run, ...Object.fromEntries(names.map((name) => [name, readFileSync(join(directory, name), 'utf8')])) };
 }
+
+/** A site with a metered circuit `grid`, and all of its devices on one agent. */
+export function oneBoard(devices, grid = {}, circuits = {}) {
+  const own = Object.entries(devices).map(([name, device]) => [name, { circuit: 'grid', ...device }]);
+  return {
+    version: 1,
+    tick: '100 ms',
+    circuits: { grid: { meter: { agent: 'box' }, ...grid }, ...circuits },
+    agents: { box: { devices: Object.fromEntries(own) } },
+  };
+}
+
+export const wallbox = (more) => ({ kind: 'charger', rating: '16 A', minPower: '6 A', ...more });
+
+/** The spells, as [from, to] in seconds, in which a column of a trace is above a value. */
+export function spellsOf(column, above = 0) {
+  const spells = [];
+  for (let row = 0; row < column.length; row++) {
+    if (!(column[row] > above)) continue;
+    if (!(column[row - 1] > above)) spells.push([row / 10]);
+    spells.at(-1)[1] = (row + 1) / 10;
+  }
+  return spells;
+}

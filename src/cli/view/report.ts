@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { SCORES } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
+import { PHASES } from '../../model/site/supply.ts';
 import type { Played } from '../../sim/library/run-scenario.ts';
 import { escapeMarkup as text } from './format.ts';
 import { describeFault, describeShortfall, summaryOf } from './scenario-view.ts';
@@ -13,8 +14,8 @@ h2 { margin: 2rem 0 0.5rem; border-bottom: 1px solid #ddd } h3 { margin: 1rem 0 
 table { border-collapse: collapse } td, th { padding: 0.15rem 1rem 0.15rem 0; text-align: left; vertical-align: top }
 .passed { color: #00704f } .failed { color: #b3261e; font-weight: bold }
 svg { width: 100%; font-size: 12px; fill: #555 } path { fill: none } .grid { stroke: #e6e6e6 } .mark { stroke: #999; stroke-dasharray: 2 3 }
-.power { --ink: #0072b2 } .order { --ink: #e69f00 } .limit { --ink: #b3261e }
-path.power, path.order, path.limit { stroke: var(--ink); stroke-width: 1.4; stroke-linejoin: round } path.limit { stroke-dasharray: 6 4; stroke-width: 1 }
+.power { --ink: #0072b2 } .order { --ink: #e69f00 } .limit { --ink: #b3261e } .L1 { --ink: #0072b2 } .L2 { --ink: #009e73 } .L3 { --ink: #cc79a7 }
+path.power, path.order, path.limit, path.L1, path.L2, path.L3 { stroke: var(--ink); stroke-width: 1.4; stroke-linejoin: round } path.limit { stroke-dasharray: 6 4; stroke-width: 1 }
 .starting { --ink: #bbb } .dispatching { --ink: #6cc4a4 } .holding { --ink: #f0c541 } .fallback { --ink: #d55e00 } .offline { --ink: #333 } rect { fill: var(--ink) }
 .legend { margin: 0; font-size: 13px } .legend span { margin-right: 1rem }
 .legend span::before { content: ''; display: inline-block; width: 18px; height: 3px; margin-right: 5px; vertical-align: middle; background: var(--ink) } .legend .box::before { height: 10px }
@@ -38,14 +39,24 @@ export function reportOf({ scenario, run: { trace }, result }: Played): string {
   const scores = Object.entries(result.scores).map(([name, score]) =>
     cells(name, ...SCORES.map((part) => score[part].toFixed(3))),
   );
-  const circuits = fleet.site.circuits.map(({ name }, circuit) => {
+  const circuits = fleet.site.circuits.map(({ name, fuse, phases }, circuit) => {
     const limits = (['import', 'export'] as const).flatMap((way) => {
       const { value } = fleet.parameters[SETTINGS.length * circuit + Setting[`${way}Limit`]];
       return value >= NONE
         ? []
         : { label: `the file's ${way} limit`, style: 'limit', values: way === 'import' ? value : -value };
     });
-    return `<h3>${text(name)}</h3>${plots.chart([...limits, line('target', 'order', `${name}.target`), line('import', 'power', `${name}.power`)], 'kW', 220)}`;
+    const powers = [...limits, line('target', 'order', `${name}.target`), line('import', 'power', `${name}.power`)];
+    const heading = `<h3>${text(name)}</h3>${plots.chart(powers, 'kW', 220)}`;
+    if (fuse === undefined) return heading;
+    const currents = phases.toSorted().map((phase) => line(PHASES[phase], PHASES[phase], `${name}.${PHASES[phase]}`));
+    const exports = currents.some(({ values }) => (values as Float64Array).some((amperes) => amperes < 0));
+    const fuses = (exports ? [1, -1] : [1]).map((way) => ({
+      label: way > 0 ? "the file's fuse" : 'the same for export',
+      style: 'limit',
+      values: way * fleet.parameters[fuse].value,
+    }));
+    return heading + plots.chart([...fuses, ...currents], 'A', 160);
   });
   const devices = fleet.site.devices.map(({ name, kind, storage, agent }) => {
     const power = plots.chart(

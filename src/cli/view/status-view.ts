@@ -27,9 +27,10 @@ export function statusView(fleet: FleetModel, status: FleetStatus): string {
   );
   const notes = [
     // A site's table shows the rest.
-    ...settingsOf(fleet, status).flatMap(({ name, value, origin, isChanged }) => {
-      if (isChanged) return `${name} = ${value ?? 'none'}${origin}`;
-      return settingOf(fleet, indexOfParameter(fleet, name)) ? [] : `${name} = ${value}`;
+    ...settingsOf(fleet, status).flatMap(({ name, value, text, origin, isChanged }) => {
+      const setting = settingOf(fleet, indexOfParameter(fleet, name));
+      if (isChanged) return `${name} = ${text.replace(/ kW$/, '')}${origin}`;
+      return !setting || (setting === 'reserve' && value !== 0) ? `${name} = ${text}` : [];
     }),
     ...(fleet.site ? [] : fleet.constraints)
       .filter(({ name }) => Object.hasOwn(prices, name))

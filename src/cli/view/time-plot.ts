@@ -4,7 +4,7 @@ import { escapeMarkup } from './format.ts';
 
 export interface Line {
   readonly label: string;
-  /** A style of the report: `power`, `order` or `limit`. */
+  /** A style of the report: `power`, `order`, `limit`, or a phase. */
   readonly style: string;
   readonly values: ArrayLike<number> | number;
 }

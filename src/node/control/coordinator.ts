@@ -101,9 +101,10 @@ export class Coordinator {
     if (hasSwitched) this.switches = (this.switches + 1) & 0xfffffff;
     this.changed ||= hasSwitched;
     this.isAnyWaiting = report[trailer + Trailer.bid] > 0;
-    if (report[trailer + Trailer.bid] >= Bid.urgent * BID.kind) this.hurry = true;
+    if (hasSwitched || report[trailer + Trailer.bid] >= Bid.urgent * BID.kind) this.hurry = true;
     auction.bid = hasSwitched ? 0 : report[trailer + Trailer.bid];
     auction.isPriced = !isTesting && census.timeMs >= this.pricedAtMs;
+    auction.mayAsk = !isTesting && this.solveEndedMs > 0;
     auction.conclude();
     const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.tickMs);
     for (let k = 0; k < rows.length; k++) {
@@ -150,6 +151,7 @@ export class Coordinator {
     this.changed = false;
     this.seenRevision = revision;
     this.solveBeganMs = this.nowMs;
+    for (let k = 0; k < rows.length; k++) rows[k].beginSolve();
     return true;
   }
 

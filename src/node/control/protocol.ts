@@ -85,13 +85,16 @@ export const Grant = {
 } as const;
 export const GRANTS = 11;
 
-/** A device waits for room, asks whether switching pays, must switch, or must do so because it breaks a limit. */
-export const Bid = { none: 0, waiting: 1, question: 2, sure: 3, urgent: 4 } as const;
+/**
+ * A device waits for room; asks whether switching pays; asks that for its turn, whatever a fuse's room is worth to
+ * others; must switch; or must do so because it breaks a limit.
+ */
+export const Bid = { none: 0, waiting: 1, question: 2, turn: 3, sure: 4, urgent: 5 } as const;
 /** A bid is its kind and its rank times these, plus the index of the device. So the greatest wins. */
 export const BID = { kind: 2 ** 40, rank: 2 ** 20 } as const;
 
-/** A question takes two solves of the what-if solver, and then its answer. Any other bid that wins just switches. */
-export const Call = { none: 0, solveAsIs: 1, solveSwitched: 2, accept: 3, reject: 4, switch: 5 } as const;
+/** A question takes up to two solves of the what-if solver, and then its answer. Any other bid that wins just switches. */
+export const Call = { none: 0, solveSwitched: 1, solveAsIs: 2, accept: 3, reject: 4, switch: 5 } as const;
 export const CALLS = 6;
 
 // The car census.

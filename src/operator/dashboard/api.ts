@@ -7,9 +7,15 @@ export interface Layout {
   readonly links: readonly { readonly ends: readonly [number, number]; readonly serial: boolean }[];
   /** Empty in the general form. */
   readonly circuits: readonly string[];
+  /** The circuits that have a fuse, with their phases. */
+  readonly fuses: readonly { readonly name: string; readonly phases: readonly string[] }[];
   /** The devices of a site, or else the variables. */
   readonly variables: readonly { readonly name: string; readonly agent: string; readonly kind: string }[];
-  readonly parameters: readonly { readonly name: string; readonly unit: string }[];
+  readonly parameters: readonly {
+    readonly name: string;
+    readonly unit: string;
+    readonly choices?: readonly string[];
+  }[];
   /** Whether agents can be stopped and started from here. */
   readonly managed: boolean;
 }
@@ -28,6 +34,8 @@ export interface Update {
   readonly agents: Readonly<Record<string, AgentView>>;
   /** The limits and constraints that hold the optimum back. */
   readonly binding: readonly string[];
+  /** In a few words, what some of the devices are doing. */
+  readonly activities: readonly (readonly [name: string, text: string])[];
   /** Each value in force with where it comes from, and whether that is other than the file. */
   readonly settings: readonly {
     readonly name: string;

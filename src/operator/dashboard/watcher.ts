@@ -1,6 +1,9 @@
 import type { FleetModel } from '../../model/fleet/fleet.ts';
+import { MODES } from '../../model/site/kinds.ts';
 import { unitOf } from '../../model/site/settings.ts';
+import { PHASES } from '../../model/site/supply.ts';
 import { type FleetStatus, settingsOf, statusOf, troublesOf } from '../../node/mesh/messages/status.ts';
+import { describeDevice } from '../../node/mesh/messages/wording.ts';
 import { NOBODY_ANSWERED, type Operator } from '../operator.ts';
 import type { Layout, Update } from './api.ts';
 
@@ -31,12 +34,19 @@ export class Watcher {
         peers.filter((b) => b > a).map((b) => ({ ends: [a, b] as const, serial: isSerial(a, b) })),
       ),
       circuits: site?.circuits.map((circuit) => circuit.name) ?? [],
+      fuses: (site?.circuits ?? []).flatMap((one) =>
+        one.fuse === undefined ? [] : { name: one.name, phases: PHASES.filter((_, k) => one.phases.includes(k)) },
+      ),
       variables: variables.map((one, v) => ({
         name: one.name,
         agent: agents[one.agent].id,
         kind: site?.devices[v].kind ?? '',
       })),
-      parameters: parameters.map((one, index) => ({ name: one.name, unit: unitOf(this.fleet, index)?.symbol ?? '' })),
+      parameters: parameters.map((one, index) => ({
+        name: one.name,
+        unit: unitOf(this.fleet, index)?.symbol ?? '',
+        ...(one.setting === 'mode' && { choices: MODES }),
+      })),
       managed,
     };
   }
@@ -75,11 +85,12 @@ export class Watcher {
   }
 
   since(time: number): Update {
-    const { agents, binding } = this.status;
+    const { agents, binding, devices } = this.status;
     const settings = settingsOf(this.fleet, this.status);
     return {
       agents,
       binding,
+      activities: Object.entries(devices).map(([name, news]) => [name, describeDevice(news)]),
       settings,
       notes: this.notes,
       samples: this.samples.filter((sample) => sample.time > time),

@@ -2,16 +2,29 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { KW_PER_AMPERE } from './equipment.ts';
 
 const withUnit = (unit) => (value) => (typeof value === 'number' ? `${Number(value.toFixed(4))} ${unit}` : value);
-const [kW, seconds, percent] = ['kW', 's', '%'].map(withUnit);
+const [kW, seconds, percent, amperes] = ['kW', 's', '%', 'A'].map(withUnit);
+const UNIT_OF_INPUT = { cap: String, importPrice: String, carPhases: String, currentLimit: amperes, reserve: percent };
 const byName = (list, describe) => Object.fromEntries(list.map((one) => [one.name, describe(one)]));
 
 function siteOf({ agents, circuits, devices, constraint, plant, tick }) {
   // An installer must allow for the period of a reading. Nothing else is tuned to the plant.
   const maxAge = (period) => seconds(Math.max(2, 2.5 * period));
-  const circuitOf = ({ parent, importLimit, exportLimit, importPrice, exportPrice, target, meter, spares }) => ({
+  const circuitOf = ({
     parent,
+    importLimit,
+    exportLimit,
+    importPrice,
+    exportPrice,
+    target,
+    meter,
+    spares,
+    currentLimit,
+  }) => ({
+    parent,
+    currentLimit: amperes(currentLimit),
     importLimit: kW(importLimit),
     exportLimit: kW(exportLimit),
     importPrice,
@@ -22,8 +35,13 @@ function siteOf({ agents, circuits, devices, constraint, plant, tick }) {
       maxAge: plant.meterOnChange ? '1 h' : maxAge(plant.meterPeriod),
     },
   });
-  const deviceOf = ({ kind, circuit, rating, minPower, fallback, linear, ramp, devicePeriod, reversion }) => ({
+  const deviceOf = ({ kind, circuit, rating, minPower, fallback, linear, ramp, devicePeriod, reversion, ...more }) => ({
     kind,
+    phases: more.phases,
+    mode: more.mode,
+    reserve: percent(more.reserve),
+    minOnTime: seconds(more.minOnTime),
+    minOffTime: seconds(more.minOffTime),
     circuit,
     rating: kW(rating),
     minPower: kW(minPower || undefined),
@@ -49,17 +67,23 @@ function eventOf({ at, kind, name, names = name, value, on, isImplied }) {
   if (isImplied) return [];
   if (kind === 'install') return { at: seconds(at), install: { file: name, agents: on } };
   if (kind !== 'set') return { at: seconds(at), [kind]: kind === 'heal' ? true : names };
-  return { at: seconds(at), set: { [name]: name === 'cap' || name.endsWith('Price') ? value : kW(value) } };
+  return { at: seconds(at), set: { [name]: (UNIT_OF_INPUT[name.split('.').at(-1)] ?? kW)(value) } };
 }
 
 function scenarioOf({ seed, circuits, devices, plant, phases, loss }, opening, breach) {
   const inputs = [
-    ...circuits.map(({ name, load }) => [`${name}.load`, kW(load)]),
+    ...circuits.flatMap((circuit) =>
+      Object.keys(circuit).flatMap((key) =>
+        key.startsWith('load') ? [[`${circuit.name}.${key}`, kW(circuit[key])]] : [],
+      ),
+    ),
+    ...devices.map(({ name, carPhases }) => [`${name}.carPhases`, carPhases]),
     ...devices.map(({ name, soc, available }) =>
       soc ? [`${name}.soc`, percent(soc)] : [`${name}.available`, kW(available)],
     ),
   ];
   const { signal, from, to, min, max } = breach ?? {};
+  const bound = /\.L\d$/.test(signal) ? (value) => amperes(value && value / KW_PER_AMPERE) : kW;
   return {
     version: 1,
     fleet: 'site.yaml',
@@ -73,7 +97,10 @@ function scenarioOf({ seed, circuits, devices, plant, phases, loss }, opening, b
       meterResolution: kW(plant.meterResolution),
       meterOnChange: plant.meterOnChange,
       deviceNoise: percent(100 * plant.deviceNoise),
+      deviceCurrents: plant.deviceCurrents,
+      voltage: plant.voltage && percent(100 * plant.voltage),
       devices: byName(devices, (one) => ({
+        wakeTime: seconds(one.wakeTime),
         lag: seconds(one.lag),
         deadTime: seconds(one.deadTime),
         devicePeriod: seconds(one.devicePeriod),
@@ -81,7 +108,7 @@ function scenarioOf({ seed, circuits, devices, plant, phases, loss }, opening, b
     },
     inputs: Object.fromEntries(inputs),
     events: [...opening, ...phases.flatMap(({ events }) => events.flatMap(eventOf))],
-    expect: signal && [{ signal, from: seconds(from), to: seconds(to), min: kW(min), max: kW(max) }],
+    expect: signal && [{ signal, from: seconds(from), to: seconds(to), min: bound(min), max: bound(max) }],
   };
 }
 

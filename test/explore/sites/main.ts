@@ -3,6 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { playScenario } from '../../../src/sim/library/run-scenario.ts';
 import { drawWorld } from './draw.ts';
+import { withEquipment } from './equipment.ts';
 import { writeWorld } from './files.ts';
 import { OperationOracle } from './operation-oracle.ts';
 import { withOperations } from './operations.ts';
@@ -24,7 +25,7 @@ async function breachOf({ before, after }, path) {
 }
 
 for (let seed = first; seed <= last; seed++) {
-  const world = withOperations(drawWorld(seed));
+  const world = withOperations(withEquipment(drawWorld(seed)));
   const directory = join(folder, `seed-${seed}`);
   const path = writeWorld(directory, world);
   const breach = await breachOf(world, path).catch((error) => ({ text: error.stack }));

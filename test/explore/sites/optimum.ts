@@ -8,9 +8,20 @@ const FAR = 1e5;
 
 /**
  * `rows` are { name, weights, load, least, most, target, importPrice, exportPrice }, and `ranges` and `costs` are by
- * device. So are `losses`: what each kW of a battery's charging costs on top. Returns each device's power, the cost, and the kW by which the rows cannot be kept.
+ * device. So are `losses`: what each kW of a battery's charging costs on top. Returns each device's power, the cost, the kW by which the rows cannot be kept, and the `other` side's optimum.
  */
-export function optimumOf(rows, ranges, costs, losses = {}) {
+export function optimumOf(rows, ranges, costs, losses) {
+  // Where export pays more than import costs, the cost is the lesser of those at either price alone.
+  const [{ importPrice, exportPrice, target }, ...rest] = rows;
+  const prices = exportPrice > importPrice && target === undefined ? [importPrice, exportPrice] : [];
+  const sides = prices.map((price) => [{ ...rows[0], importPrice: price, exportPrice: price }, ...rest]);
+  const [best, other] = (sides.length > 0 ? sides : [rows])
+    .map((one) => solved(one, ranges, costs, losses))
+    .sort((a, b) => a.cost - b.cost);
+  return { ...best, other };
+}
+
+function solved(rows, ranges, costs, losses) {
   const terms = (pairs) =>
     pairs.map(([name, weight]) => `${weight < 0 ? '-' : '+'} ${Math.abs(weight)} ${name}`).join(' ');
   const objective = Object.entries(costs);

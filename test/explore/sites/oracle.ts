@@ -1,25 +1,8 @@
-// Judges a run by the plant's true powers. docs/development.md states these allowances.
-import { optimumOf } from './optimum.ts';
+// Judges a run by the plant's true powers.
+import { ALLOWANCE, ROWS_PER_SECOND, shown, sum } from './allowances.ts';
+import { KW_PER_AMPERE } from './equipment.ts';
+import { Rest } from './rest.ts';
 import { devicesIn, eventsOf, faultAt, inputAt, isDispatchable, rowsAt } from './truth.ts';
-
-const ALLOWANCE = {
-  /** Of a limit; of the largest rating if the limit is 0. */
-  limit: 0.01,
-  /** Standard deviations of noise. */
-  noise: 4,
-  /** Loops until a limit holds again, and in a phase with a fault so many loops and seconds. */
-  restoring: { loops: 2, faultLoops: 3, faultSeconds: 25 },
-  /** Of the sum of all ratings: a device's distance from the optimum, and its swing at rest. */
-  optimum: 0.01,
-  swing: 0.02,
-  /** A lying meter must be found within so many loops and seconds of a move of this share of its devices' ratings. */
-  finding: { loops: 4, seconds: 20, move: 0.15 },
-};
-const ROWS_PER_SECOND = 10;
-const EFFICIENCY = 0.9;
-
-const sum = (values) => values.reduce((a, b) => a + b, 0);
-const shown = (value) => Number(value.toFixed(2));
 
 export class Oracle {
   /** How many phases came to rest where the optimum could be compared. */
@@ -34,7 +17,7 @@ export class Oracle {
     let before = firstPhase > 0 ? this.unavoidableExcess(this.world.phases[firstPhase - 1]) : 0;
     for (const phase of this.world.phases.slice(firstPhase)) {
       const unavoidable = this.unavoidableExcess(phase);
-      const found = this.safety(phase, unavoidable, before) ?? this.liveness(phase) ?? this.calm(phase);
+      const found = this.safety(phase, unavoidable, before) ?? new Rest(this, phase).breach();
       if (found) return found;
       before = unavoidable;
     }
@@ -67,42 +50,35 @@ export class Oracle {
     return isDispatchable(this.world, device, time, (circuit) => this.isDistrusted(circuit, time));
   }
 
-  /** What a device could deliver at the end of a phase. */
-  rangeOf(device, { to }) {
-    const { name, rating, kind } = device;
-    if (!this.canMove(device, to)) return [0, 0].map(() => this.at(`${name}.power`, to));
-    if (kind !== 'battery')
-      return [0, Math.min(rating, inputAt(this.world, `${name}.available`, device.available, to))];
-    const taper = (points) => rating * Math.min(1, Math.max(0, points / 5));
-    const soc = this.at(`${name}.soc`, to);
-    return [-taper(95 - soc), taper(soc - 5)];
-  }
-
-  solve(phase, rangeOf) {
-    const each = (describe) => Object.fromEntries(this.world.devices.map((device) => [device.name, describe(device)]));
-    return optimumOf(
-      rowsAt(this.world, phase.to),
-      each(rangeOf),
-      each(({ linear }) => linear),
-      each(({ kind, linear }) => (kind === 'battery' ? (1 - EFFICIENCY) * linear : 0)),
-    );
-  }
-
-  /** The least excess over all limits. A charger may always stop, but need not start. */
+  /** The least excess over all limits. A switched device may always stop, but need not start. */
   unavoidableExcess(phase) {
-    const wasOff = ({ name, minPower }) =>
-      minPower > 0 && this.during(`${name}.setpoint`, phase.from, phase.to).includes(0);
-    return this.solve(phase, (one) => (wasOff(one) && this.canMove(one, phase.to) ? [0, 0] : this.rangeOf(one, phase)))
-      .excess;
+    const { world } = this;
+    const rest = new Rest(this, phase);
+    const switched = world.devices.filter((one) => one.minPower > 0 && this.canMove(one, phase.to));
+    const wasOff = switched.filter(({ name }) => this.during(`${name}.setpoint`, phase.from, phase.to).includes(0));
+    const generators = switched.filter((one) => one.sign < 0 && !wasOff.includes(one));
+    const excessWithout = (stopped) =>
+      rest.solve((one) => {
+        if (wasOff.includes(one) || one === stopped) return [0, 0];
+        return generators.includes(one) ? rest.runningRangeOf(one) : rest.rangeOf(one);
+      }).excess;
+    return Math.min(...[undefined, ...generators].map(excessWithout));
   }
 
   /** How wrong noise and rounding can make the readings that a row depends on. */
-  noiseOf({ circuit, weights }, { from, to }) {
+  noiseOf({ circuit, weights, phase, most }, { from, to }) {
     const { plant, circuits } = this.world;
     const peak = (name) => this.during(`${name}.power`, from, to).reduce((most, kW) => Math.max(most, Math.abs(kW)), 0);
     const meters = circuits.filter(({ meter, path }) => meter && path.includes(circuit?.name));
-    const ofMeters = meters.map(({ name }) => ALLOWANCE.noise * plant.meterNoise * peak(name) + plant.meterResolution);
-    return sum(ofMeters) + ALLOWANCE.noise * plant.deviceNoise * sum(Object.keys(weights).map(peak));
+    const ofMeters = meters.map(
+      ({ name }) => ALLOWANCE.noise * plant.meterNoise * (phase ? most : peak(name)) + plant.meterResolution,
+    );
+    return (
+      sum(ofMeters) +
+      ALLOWANCE.noise *
+        plant.deviceNoise *
+        sum(Object.keys(weights).map((name) => peak(name) * (phase ? Math.abs(weights[name]) : 1)))
+    );
   }
 
   /** When the limits must hold again after an event. A frozen or reversed meter hides it until that is found. */
@@ -131,7 +107,7 @@ export class Oracle {
   /** The most that an event can push a row towards one `side`, 1 or -1, without any fault of the controller. */
   pushOf(event, row, side) {
     const { world } = this;
-    const [subject, key] = event.name.split('.');
+    const [subject, key, phase] = event.name.split('.');
     const device = world.devices.find(({ name }) => name === subject);
     const circuit = world.circuits.find(({ name }) => name === subject);
     if (event.kind === 'spike') return 0;
@@ -141,15 +117,27 @@ export class Oracle {
       return sum(struck.map(({ name, rating }) => 2 * rating * Math.abs(row.weights[name] ?? 0)));
     }
     const change = (initial) => event.value - inputAt(world, event.name, initial, event.at);
-    if (key === 'load') return circuit.path.includes(row.name) ? Math.max(0, side * change(circuit.load)) : 0;
+    if (key === 'load') {
+      const share = !row.phase ? 1 : (phase ? Number(phase === row.phase) : 1 / 3) / (world.plant.voltage ?? 1);
+      const kW = change(phase ? (circuit[`load.${phase}`] ?? 0) : circuit.load);
+      return circuit.path.includes(row.circuit?.name) ? Math.max(0, side * share * kW) : 0;
+    }
+    if (key === 'currentLimit')
+      return circuit === row.circuit && row.phase ? Math.max(0, -KW_PER_AMPERE * change(circuit.currentLimit)) : 0;
     if (key === 'importLimit')
-      return circuit === row.circuit && side > 0 ? Math.max(0, -change(circuit.importLimit)) : 0;
+      return circuit === row.circuit && !row.phase && side > 0 ? Math.max(0, -change(circuit.importLimit)) : 0;
     if (subject === 'cap') return row.name === 'written' ? Math.max(0, -change(world.constraint.cap)) : 0;
-    if (key !== 'available') return 0;
+    if (key !== 'available' && event.value !== 'off') return 0;
     const lostAt = ({ at, value }) =>
-      Math.max(0, ...this.during(`${subject}.setpoint`, at - world.loop, at + 0.1).map((kW) => kW - value));
+      Math.max(
+        0,
+        ...this.during(`${subject}.setpoint`, at - world.loop, at + 0.1).map(
+          (kW) => kW - (value === 'off' ? 0 : value),
+        ),
+      );
     const weight = side * (row.weights[subject] ?? 0);
     if (weight <= 0) return -weight * lostAt(event);
+    if (key === 'mode') return 0;
     // More sun or a new car is no excuse, unless it only ends a dip that has not been corrected yet.
     const dips = this.events.filter(
       ({ name, at }) => name === event.name && at < event.at && this.restoredBy(at) > event.at,
@@ -214,108 +202,11 @@ export class Oracle {
       const text = `Safety: at ${time} s "${row.name}" ${side > 0 ? 'takes' : 'gives'} ${shown(flow)} kW. Its limit is ${limit} kW, and ${shown(allowed)} kW is excused.`;
       return {
         text,
-        signal: row.circuit && `${row.name}.power`,
+        signal: row.signal,
         from: time,
         to: time + 0.2,
         [side > 0 ? 'max' : 'min']: side * allowed,
       };
-    }
-    return undefined;
-  }
-
-  /** The times at which a charger was switched on or off. */
-  switchesOf({ name, minPower }, to) {
-    const setpoints = minPower > 0 ? this.during(`${name}.setpoint`, 0, to) : [];
-    const times = [];
-    for (let k = 1; k < setpoints.length; k++)
-      if (setpoints[k] > 0 !== setpoints[k - 1] > 0) times.push(k / ROWS_PER_SECOND);
-    return times;
-  }
-
-  /** The last seconds of a phase, unless a charger has lately switched or a meter lies unnoticed. */
-  restOf({ to }) {
-    const { world } = this;
-    const from = to - 10 - world.loop;
-    const hasSwitched = world.devices.some((device) => this.switchesOf(device, to).at(-1) > from - 7 * world.loop);
-    const lies = ({ name }) => this.isLie(faultAt(world, `${name}.meter`, to)) && !this.isDistrusted(name, to);
-    const wasRetried = this.faults.some((fault) => fault.to < to - 1 && fault.to > from - 7 * world.loop);
-    return hasSwitched || wasRetried || world.circuits.some(lies) ? undefined : { from, to };
-  }
-
-  /** At rest each device is at the optimum, and no car waits that could charge. */
-  liveness(phase) {
-    const { world } = this;
-    const rest = this.restOf(phase);
-    if (!rest) return undefined;
-    const rows = rowsAt(world, phase.to);
-    const lost = world.devices.filter((device) => !this.canMove(device, phase.to));
-    // Where no meter sees a lost device, the rest must allow for the worst, and so fall short of the true optimum.
-    const blindRows = rows.filter(({ circuit, weights }) => !circuit?.meter && lost.some(({ name }) => weights[name]));
-    const isHedged = ({ name }) => blindRows.some(({ weights }) => weights[name]);
-    const isOn = ({ name }) => this.at(`${name}.setpoint`, phase.to) > 0;
-    const rangeOf = (device, on = isOn(device)) => {
-      const [least, most] = this.rangeOf(device, phase);
-      if (isHedged(device)) return [0, 0].map(() => this.at(`${device.name}.power`, phase.to));
-      if (device.minPower === 0 || lost.includes(device)) return [least, most];
-      return on ? [Math.min(most, device.minPower), most] : [0, 0];
-    };
-    const best = this.solve(phase, (device) => rangeOf(device));
-    if (best.excess > 1e-6) return undefined;
-    this.compared++;
-    const margin =
-      ALLOWANCE.optimum * sum(world.devices.map(({ rating }) => rating)) +
-      sum(rows.map((row) => this.noiseOf(row, rest))) +
-      sum(lost.map(({ fallback }) => fallback));
-    for (const { name } of world.devices) {
-      const powers = this.during(`${name}.power`, rest.from, rest.to);
-      const [mean, wanted] = [sum(powers) / powers.length, best.powers[name]];
-      if (Math.abs(mean - wanted) <= margin) continue;
-      const text = `Liveness: at ${rest.to} s "${name}" rests at ${shown(mean)} kW, and its optimum is ${shown(wanted)} kW.`;
-      return { text, signal: `${name}.power`, ...rest, min: wanted - margin, max: wanted + margin };
-    }
-    for (const car of world.devices.filter(
-      (one) => one.minPower > 0 && !isOn(one) && !lost.includes(one) && !isHedged(one),
-    )) {
-      const [, most] = this.rangeOf(car, phase);
-      if (most === 0 || this.mayPause(car, rest)) continue;
-      const needed = 1.1 * car.minPower + margin;
-      const charging = this.solve(phase, (one) => (one === car ? [needed, needed] : rangeOf(one)));
-      // There is no room for a car that would take a circuit above its target.
-      const flowOf = ({ weights, load }) =>
-        load + sum(Object.entries(weights).map(([name, weight]) => weight * charging.powers[name]));
-      if (charging.cost >= best.cost - 0.01 || rows.some((row) => flowOf(row) > row.target + 1e-6)) continue;
-      const text = `Liveness: at ${rest.to} s "${car.name}" still waits, although there is room for it.`;
-      return { text, signal: `${car.name}.power`, ...rest, min: car.minPower };
-    }
-    return undefined;
-  }
-
-  /** A charger stays off for 30 s, and twice as long after each spell of less than five minutes. */
-  mayPause(car, { from, to }) {
-    const switches = this.switchesOf(car, to);
-    return (
-      switches.length > 0 && from - 2 * this.world.loop < switches.at(-1) + 30 * 2 ** Math.min(5, switches.length / 2)
-    );
-  }
-
-  /** At rest nothing swings, and chargers switch no oftener than their least times allow. */
-  calm(phase) {
-    const { world } = this;
-    for (const car of world.devices) {
-      const count = this.switchesOf(car, phase.to).filter((time) => time >= phase.from).length;
-      if (count > 2 + 2 * phase.events.length + (phase.to - phase.from) / 45)
-        return { text: `Calm: "${car.name}" switches ${count} times from ${phase.from} s to ${phase.to} s.` };
-    }
-    const rest = this.restOf(phase);
-    if (!rest) return undefined;
-    const noise = sum(rowsAt(world, phase.to).map((row) => this.noiseOf(row, rest)));
-    const allowed = ALLOWANCE.swing * sum(world.devices.map(({ rating }) => rating)) + 2 * noise;
-    for (const { name } of world.devices) {
-      const powers = this.during(`${name}.power`, rest.from, rest.to);
-      const [least, most] = [Math.min(...powers), Math.max(...powers)];
-      if (most - least <= allowed) continue;
-      const text = `Calm: before ${rest.to} s "${name}" swings from ${shown(least)} to ${shown(most)} kW.`;
-      return { text, signal: `${name}.power`, ...rest, max: least + allowed };
     }
     return undefined;
   }

@@ -1,5 +1,6 @@
 // What is true of a drawn world at a given time, by its events and the rules of the manual.
 import { pathOf } from './draw.ts';
+import { KW_PER_AMPERE, PHASES } from './equipment.ts';
 
 export const eventsOf = ({ phases }) => phases.flatMap(({ events }) => events);
 
@@ -19,16 +20,56 @@ export function faultAt(world, name, time) {
 export const devicesIn = (world, circuit) =>
   world.devices.filter((device) => pathOf(world, device).some(({ name }) => name === circuit.name));
 
-/** Each circuit and the written constraint, as a weighted sum of the devices' powers plus a load. */
+/** A device's setting, or an input of its car, just before `time`. */
+export const settingAt = (world, device, key, time) => inputAt(world, `${device.name}.${key}`, device[key], time);
+
+/** The phases that a device draws on. */
+export function phasesAt(world, device, time) {
+  return (device.phases ?? PHASES).slice(0, settingAt(world, device, 'carPhases', time));
+}
+
+/** The kW that a device takes for each kW of its setpoint. A charger offers a current. */
+export function gainAt(world, device, time) {
+  if (device.kind !== 'charger') return 1;
+  return ((world.plant.voltage ?? 1) * phasesAt(world, device, time).length) / (device.phases ?? PHASES).length;
+}
+
+/** A fuse's phases, in kW at the nominal voltage. */
+function phaseRowsAt(world, circuit, time) {
+  const fuse = inputAt(world, `${circuit.name}.currentLimit`, circuit.currentLimit, time) * KW_PER_AMPERE;
+  const voltage = world.plant.voltage ?? 1;
+  const load = (one, key) => inputAt(world, `${one.name}.${key}`, one[key] ?? 0, time) / voltage;
+  const below = world.circuits.filter(({ path }) => path.includes(circuit.name));
+  return (circuit.currentLimit ? PHASES : []).map((phase) => {
+    const weightOf = (device, used = phasesAt(world, device, time)) =>
+      (device.sign * Number(used.includes(phase))) / used.length / voltage;
+    return {
+      name: `${circuit.name}_${phase}`,
+      signal: `${circuit.name}.${phase}`,
+      circuit,
+      phase,
+      weights: Object.fromEntries(devicesIn(world, circuit).map((device) => [device.name, weightOf(device)])),
+      load: below.reduce((sum, one) => sum + load(one, 'load') / 3 + load(one, `load.${phase}`), 0),
+      most: fuse,
+      least: -fuse,
+    };
+  });
+}
+
+/** Each circuit, each fuse's phases and the written constraint, as a weighted sum of the devices' powers plus a load. */
 export function rowsAt(world, time) {
   const { circuits, constraint } = world;
-  const rows = circuits.map((circuit) => {
+  const imports = circuits.map((circuit) => {
     const setting = (key, of = circuit) => inputAt(world, `${of.name}.${key}`, of[key], time);
     return {
       name: circuit.name,
+      signal: `${circuit.name}.power`,
       circuit,
       weights: Object.fromEntries(devicesIn(world, circuit).map(({ name, sign }) => [name, sign])),
-      load: circuits.reduce((sum, one) => sum + (one.path.includes(circuit.name) ? setting('load', one) : 0), 0),
+      load: circuits
+        .filter(({ path }) => path.includes(circuit.name))
+        .flatMap((one) => ['load', ...PHASES.map((phase) => `load.${phase}`)].map((key) => setting(key, one) ?? 0))
+        .reduce((sum, kW) => sum + kW, 0),
       most: setting('importLimit') ?? Number.POSITIVE_INFINITY,
       least: -(setting('exportLimit') ?? Number.POSITIVE_INFINITY),
       target: setting('target'),
@@ -36,6 +77,7 @@ export function rowsAt(world, time) {
       exportPrice: setting('exportPrice'),
     };
   });
+  const rows = [...imports, ...circuits.flatMap((circuit) => phaseRowsAt(world, circuit, time))];
   if (!constraint) return rows;
   const most = inputAt(world, 'cap', constraint.cap, time);
   return [...rows, { name: 'written', weights: constraint.weights, load: 0, least: Number.NEGATIVE_INFINITY, most }];

@@ -6,6 +6,8 @@ import { Share } from './share.ts';
 
 /** Two agents answer one census about so many ticks apart. */
 const SKEW_TICKS = 3;
+/** The step between zero and a least power is made once there is room for all but this share of it. */
+const STEP_SLACK = 0.002;
 
 /** A device that the group may dispatch. It moves towards what it wants only as far as all its rows have granted. */
 export class DispatchedDevice {
@@ -70,8 +72,9 @@ export class DispatchedDevice {
       ? Math.min(wanted, share.high + part * Math.max(0, share.asked - share.high))
       : Math.max(wanted, share.low - part * Math.max(0, share.low - share.asked));
     if (rises ? next <= granted : next >= granted) return;
-    if (next > 0 && next < minPower - 1e-9) this.granted = rises ? granted : Math.min(granted, minPower);
-    else this.granted = next > 0 ? Math.max(next, minPower) : next + 0;
+    if (minPower === 0 || next >= minPower) this.granted = next + 0;
+    else if (rises) this.granted = next >= (1 - STEP_SLACK) * minPower ? minPower : granted;
+    else this.granted = next <= STEP_SLACK * minPower ? 0 : Math.min(granted, minPower);
   }
 
   /** Adds its part to a census. */
@@ -90,11 +93,13 @@ export class DispatchedDevice {
   private describe(): void {
     const { share, request, estimate, granted } = this;
     const { reach, bias, ceiling, floor } = estimate;
+    const { minPower } = estimate.device;
     const wanted = request.hasOptimum ? request.wanted : granted;
     share.low = Math.min(reach.low, granted, this.command);
     share.high = Math.max(reach.high, granted, this.command);
-    share.reading = estimate.now.power;
-    share.isStarting = request.switch !== undefined && granted === 0;
+    share.latelyLow = estimate.lately.low;
+    share.latelyHigh = estimate.lately.high;
+    share.isStepping = request.switch !== undefined && (granted === 0 || (wanted === 0 && granted <= minPower));
     // An idle car keeps its offer only while there is room for another like it.
     share.trial = request.switch?.timer.isIdle ? request.leastOffer : request.trial;
     share.asked = wanted + request.trialShare * request.trial;

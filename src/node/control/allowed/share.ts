@@ -5,9 +5,11 @@ import type { LimitRow } from './limit-row.ts';
 
 /** One device's part of a census, in kW with its own sign. Weighted by its coefficient, it is added to each of its rows. */
 export class Share {
-  reading = -0;
-  /** Whether it is a switched device at zero, whose first step cannot be split. */
-  isStarting = false;
+  /** Where it has lately been. A meter may not have shown its way from there yet. */
+  latelyLow = -0;
+  latelyHigh = -0;
+  /** Whether its next step is between zero and its least power, and so cannot be split. */
+  isStepping = false;
   low = -0;
   high = -0;
   asked = -0;
@@ -38,7 +40,9 @@ export class Share {
     this.high = isMetered ? at + fallback.fallback - reach.low : Math.max(0, reach.high, at);
     this.reservedLow = this.most = this.hopedMost = this.low;
     this.reservedHigh = this.least = this.hopedLeast = this.high;
-    this.reading = this.asked = this.heading = this.offset = at;
+    this.latelyLow = this.high;
+    this.latelyHigh = this.low;
+    this.asked = this.heading = this.offset = at;
     this.trial = this.held = 0;
   }
 
@@ -47,9 +51,9 @@ export class Share {
     // A rise is weighed by what room is kept for, and all else by how the device draws now.
     const rising = row.coefficients[device] * weights.reserved[row.phase];
     const weight = row.coefficients[device] * weights.seen[row.phase];
-    const doubt = row.phase === TOTAL || this.isStarting ? 0 : weights.doubt;
-    const top = rising * (this.high + doubt * Math.max(0, this.high - this.reading));
-    const bottom = weight * (this.low - doubt * Math.max(0, this.reading - this.low));
+    const doubt = row.phase === TOTAL || this.isStepping ? 0 : weights.doubt;
+    const top = rising * (this.high + doubt * Math.max(0, this.high - this.latelyLow));
+    const bottom = weight * (this.low - doubt * Math.max(0, this.latelyHigh - this.low));
     const rise = rising * (1 + doubt) * Math.max(0, this.asked - this.high);
     const fall = weight * (1 + doubt) * Math.max(0, this.low - this.asked);
     const isPositive = rising > 0;

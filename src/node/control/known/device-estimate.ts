@@ -191,7 +191,9 @@ export class DeviceEstimate {
   private learn(): void {
     const { now, ceiling, floor } = this;
     this.deadTime.observe();
-    ceiling.observe();
+    // A car's test needs an offer that its ceiling does not move.
+    if (this.car !== undefined && this.car.uptake.testOffer > 0) ceiling.forget();
+    else ceiling.observe();
     floor.observe();
     if (now.commandHigh - now.commandLow > STEADY.share * this.device.rating) return;
     this.bias += Math.min(1, this.tickMs / STEADY.ms) * (floor.shortfall - ceiling.shortfall - this.bias);

@@ -6,7 +6,7 @@ const STEADY = { share: 0.03, ms: 3000 } as const;
 /** A car that takes less than this share of its offer is held by something else. */
 const LEAST_GAIN = 0.25;
 /** Two shares of an offer are the same within the first, if the offers differ by the second. */
-const PROOF = { same: 0.05, apart: 0.15 } as const;
+const PROOF = { same: 0.04, apart: 0.1 } as const;
 /** A share is that of one or two conductors in three, to within the tolerance of the voltage. */
 const VOLTAGE_TOLERANCE = 0.12;
 /** A test changes the offer by this factor, for at most so long. The pause after it doubles, up to the last. */
@@ -74,8 +74,8 @@ export class Uptake {
     const thirds = (3 * share) / Math.min(2, Math.max(1, Math.round(3 * share)));
     const mayGain = now.command < (1 - STEADY.share) * this.device.max && Math.abs(thirds - 1) < VOLTAGE_TOLERANCE;
     if (!isShort || !mayGain || this.hasCurrents || this.sinceTestMs < this.pauseMs) return;
-    const lower = now.command / TEST.factor;
-    this.testOffer = lower >= this.device.minPower ? lower : TEST.factor * now.command;
+    const lower = Math.max(this.device.minPower, now.command / TEST.factor);
+    this.testOffer = lower < (1 - PROOF.apart) * now.command ? lower : TEST.factor * now.command;
     this.sinceTestMs = 0;
     this.pauseMs = Math.min(TEST.mostPauseMs, Math.max(TEST.pauseMs, 2 * this.pauseMs));
   }

@@ -9,6 +9,6 @@ export class Weights {
   readonly seen = new Float64Array(TOTAL + 1).fill(1);
   /** What room is kept for. It is never less. */
   readonly reserved = new Float64Array(TOTAL + 1).fill(1);
-  /** On a phase, a move that no reading has shown yet may be larger than its weight says, by this share. */
+  /** On a phase, a move that no meter has shown yet may be larger than its weight says, by this share. */
   doubt = -0;
 }

@@ -4,25 +4,26 @@ import { BID, Bid, CALLS, Call } from '../protocol.ts';
 import type { RowInputs } from './row-inputs.ts';
 import type { WhatIf } from './what-if.ts';
 
-/** Two shortfalls are the same within this share of the site's ratings. */
-const SAME_SHORTFALL = 1e-5;
+/** Two shortfalls, or the costs of two sides, are the same within this share of their scale. */
+const SAME = 1e-5;
 
 /**
  * The root's part in switching: it picks one bid at a time, and puts its question to the what-if solver. A circuit
  * whose export pays more than its import costs has such a question too: which side to be on.
  */
 export class Auction {
-  /** Set these after each census: the best bid, and whether it was made on prices that count. */
+  /** Set these after each census: the best bid, whether it was made on prices that count, and whether no meter is under test. */
   bid = -0;
   isPriced = false;
+  mayAsk = false;
   /** The call in the census under way, and whom it concerns: a device, or from there on a row. */
   call: number = Call.none;
   subject = 0;
-  /** The last call of the question that is open, and its subject. */
+  /** The last call of the question that is open. */
   private stage: number = Call.none;
-  private asked = 0;
-  private costAsIs = -0;
-  private shortfallAsIs = -0;
+  private isForTurn = false;
+  private switchedCost = -0;
+  private switchedShortfall = -0;
 
   constructor(
     private readonly site: Site,
@@ -37,53 +38,55 @@ export class Auction {
   /** The census with the last call is complete. */
   conclude(): void {
     const { call, rows, whatIf } = this;
-    const { devices } = this.site;
-    if (call !== Call.solveAsIs && call !== Call.solveSwitched) return;
-    const ignoresFuses = this.subject < devices.length && devices[this.subject].kind === 'charger';
+    const row = this.subject - this.site.devices.length;
+    // The first solve may have made its subject sure.
+    if (call === Call.solveAsIs && this.bid >= Bid.sure * BID.kind) this.stage = Call.none;
+    if (call !== this.stage || call === Call.none) return;
     for (let k = 0; k < rows.length; k++) {
-      const isOpen = ignoresFuses && rows[k].account.setup.row.phase !== TOTAL;
-      if (call === Call.solveAsIs) rows[k].writeWhatIf(whatIf.values, isOpen);
-      else if (k === this.subject - devices.length) rows[k].writeOtherSide(whatIf.values);
+      const isOpen = this.isForTurn && rows[k].account.setup.row.phase !== TOTAL;
+      if (call === Call.solveSwitched) rows[k].writeWhatIf(whatIf.values, isOpen);
+      if (k === row) rows[k].changeSide(whatIf.values);
     }
     whatIf.solve();
   }
 
   /** Writes the next census's call. Returns whether there is one. */
   decide(order: Float64Array): boolean {
-    const { whatIf, isPriced } = this;
-    const kind = Math.floor(this.bid / BID.kind);
+    const { whatIf } = this;
+    const kind = Math.floor(this.bid / BID.kind) | 0;
     const bidder = (this.bid % BID.rank) | 0;
     this.call = Call.none;
-    if (kind === Bid.urgent || (kind === Bid.sure && isPriced)) {
+    if (kind === Bid.urgent || (kind === Bid.sure && this.isPriced)) {
       this.call = Call.switch;
       this.subject = bidder;
       this.stage = Call.none;
     } else if (!whatIf.isBusy && this.stage !== Call.none) this.goOn();
-    else if (!whatIf.isBusy && isPriced) {
-      this.asked = kind === Bid.question ? bidder : -1;
-      for (let k = 0; k < this.rows.length; k++)
-        if (this.rows[k].side.isInDoubt) this.asked = this.site.devices.length + k;
-      this.subject = this.asked;
-      if (this.asked >= 0) this.call = this.stage = Call.solveAsIs;
-    }
+    else if (!whatIf.isBusy && this.mayAsk && kind !== Bid.sure) this.ask(kind, bidder);
     order[order.length - 1] = this.call === Call.none ? 0 : CALLS * this.subject + this.call;
     return this.call !== Call.none;
+  }
+
+  private ask(kind: number, bidder: number): void {
+    this.subject = kind >= Bid.question ? bidder : -1;
+    for (let k = 0; k < this.rows.length; k++)
+      if (this.rows[k].side.isInDoubt) this.subject = this.site.devices.length + k;
+    this.isForTurn = kind === Bid.turn && this.subject === bidder;
+    if (this.subject >= 0) this.call = this.stage = Call.solveSwitched;
   }
 
   /** Limits come first, and then the cost. */
   private goOn(): void {
     const { cost, shortfall } = this.whatIf.solver.verdict;
-    this.subject = this.asked;
-    if (this.stage === Call.solveAsIs) {
-      this.costAsIs = cost;
-      this.shortfallAsIs = shortfall;
-      this.call = this.stage = Call.solveSwitched;
+    if (this.stage === Call.solveSwitched) {
+      this.switchedCost = cost;
+      this.switchedShortfall = shortfall;
+      this.call = this.stage = Call.solveAsIs;
       return;
     }
-    const relief = this.shortfallAsIs - shortfall;
-    const gain = Math.abs(relief) > SAME_SHORTFALL ? relief : this.costAsIs - cost;
+    const relief = shortfall - this.switchedShortfall;
+    const gain = Math.abs(relief) > SAME ? relief : cost - this.switchedCost;
     const row = this.subject - this.site.devices.length;
-    const pays = gain > (row < 0 ? 0 : SAME_SHORTFALL * this.site.costScale * this.rows[row].account.setup.size);
+    const pays = this.mayAsk && gain > (row < 0 ? 0 : SAME * this.site.costScale * this.rows[row].account.setup.size);
     if (row >= 0) this.rows[row].side.answer(pays);
     this.call = pays ? Call.accept : Call.reject;
     this.stage = Call.none;

@@ -65,6 +65,11 @@ export class DeviceInputs {
     request.takeOptimum();
   }
 
+  /** Whether a solution with these inputs has it clearly above the low end of its range. */
+  isAboveLow(solution: Float64Array, solved: Float64Array): boolean {
+    return solved[this.at + DeviceInput.span] * solution[this.first] > MOVED.end * this.request.estimate.device.rating;
+  }
+
   /** Whether it has changed since a solve with these inputs, in a way that could move the optimum. */
   hasChangedSince(solved: Float64Array): boolean {
     const { at, request } = this;

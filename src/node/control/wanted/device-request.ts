@@ -105,13 +105,12 @@ export class DeviceRequest {
     const testOffer = car === undefined ? 0 : car.uptake.testOffer;
     const cap = Math.min(this.solar.cap, testOffer > 0 ? testOffer : Number.POSITIVE_INFINITY);
     this.mostOffer = Math.min(this.mostOffer, Math.max(this.leastOffer, cap));
-    const planned = testOffer > 0 ? Number.POSITIVE_INFINITY : ceiling.planned;
     const travel = (device.ramp * Math.max(HORIZON.ms, HORIZON.ticks * this.tickMs)) / 1000;
     const from = Math.max(setpoints[k], this.leastOffer);
     const high = isOn ? Math.min(this.mostOffer, Math.max(this.least, from + travel)) : 0;
     const low = isOn ? Math.min(high, Math.max(this.leastOffer, from - travel)) : 0;
-    this.low = Math.min(planned, Math.max(low, -floor.planned));
-    this.high = Math.max(this.low, Math.min(high, planned));
+    this.low = Math.min(ceiling.planned, Math.max(low, -floor.planned));
+    this.high = Math.max(this.low, Math.min(high, ceiling.planned));
     this.hopedLow = Math.min(this.low, Math.max(isOn ? this.leastOffer : 0, -floor.hope));
     this.hopedHigh = Math.max(this.high, Math.min(isOn ? this.mostOffer : 0, ceiling.hope));
     // Nothing is switched on for a reserve to feed.
@@ -120,10 +119,10 @@ export class DeviceRequest {
   }
 
   private findWanted(): void {
-    const { heard, ceiling, floor, device, car } = this.estimate;
+    const { heard, ceiling, floor, device } = this.estimate;
     const { mostOffer } = this;
     const slack = 2 * LEAST_SPAN * device.rating;
-    const isPushed = heard && this.hasOptimum && !(car !== undefined && car.uptake.testOffer > 0);
+    const isPushed = heard && this.hasOptimum;
     // A ceiling moves with every reading, and a device that the optimum holds against it moves along.
     const atCeiling = isPushed && this.pushed > 0 && ceiling.level <= this.high + slack;
     const atFloor = isPushed && this.pushed < 0 && -floor.level >= this.low - slack;

@@ -23,6 +23,9 @@ export class RowInputs {
   private flow = -0;
   /** The sign of that flow, until the side has seen it. */
   private flows = 0;
+  /** The room that the solve under way keeps for what may happen. To lack that is not to break a limit. */
+  private keptUp = -0;
+  private keptDown = -0;
   private solverRow = 0;
 
   /** Its inputs start at `at`. Its two variables are this far from the end of the root's. */
@@ -48,6 +51,11 @@ export class RowInputs {
     this.write(inputs);
   }
 
+  beginSolve(): void {
+    this.keptUp = this.account.sums[Sum.reservedUp];
+    this.keptDown = this.account.sums[Sum.reservedDown];
+  }
+
   /** An open row has no bounds that the devices could reach. */
   writeWhatIf(inputs: Float64Array, isOpen: boolean): void {
     const { at, account } = this;
@@ -57,7 +65,7 @@ export class RowInputs {
     inputs[at + RowInput.spanAbove] = inputs[at + RowInput.spanBelow] = 2 * account.setup.size * TOTAL;
   }
 
-  writeOtherSide(inputs: Float64Array): void {
+  changeSide(inputs: Float64Array): void {
     const { importPrice, exportPrice } = this.account.setup.row;
     const other = inputs[this.at + RowInput.priceAbove] === importPrice ? exportPrice : importPrice;
     inputs[this.at + RowInput.priceAbove] = inputs[this.at + RowInput.priceBelow] = other;
@@ -102,8 +110,9 @@ export class RowInputs {
     // An optimum from before a change of side says nothing of the new one.
     const isCurrent = solved[at + RowInput.priceAbove] === this.side.priceAbove;
     this.flows = isCurrent && Math.abs(this.flow) > noticed ? Math.sign(this.flow) | 0 : 0;
-    this.excess = Math.abs(shortfall) > noticed ? shortfall : 0;
-    const miss = beyond <= -NONE ? 0 : beyond + this.flow + this.excess;
+    const excess = shortfall - Math.min(this.keptUp, Math.max(-this.keptDown, shortfall));
+    this.excess = Math.abs(excess) > noticed ? excess : 0;
+    const miss = beyond <= -NONE ? 0 : beyond + this.flow + shortfall;
     this.miss = Math.abs(miss) > noticed ? miss : 0;
   }
 

@@ -12,8 +12,8 @@ const MOST_DOUBLINGS = 5;
  * that, it gets a new offer after the pause, which doubles a few times.
  */
 const IDLE = { share: 0.1, ms: 60_000, pauseMs: 300_000, mostDoublings: 2 } as const;
-/** It gives up if it is on for this long without getting its least power. */
-const STARVED_MS = 60_000;
+/** It gives up if it is on for this long without room for its first step. That counts as at least so many mistakes. */
+const STARVED = { ms: 60_000, doublings: 3 } as const;
 
 /** Whether a device with a least power is on, and whether its least times let that change. */
 export class SwitchTimer {
@@ -59,8 +59,13 @@ export class SwitchTimer {
     return this.on && this.idleMs >= IDLE.ms;
   }
 
+  /** Whether it is off for having been idle, and not yet due for a new offer. */
+  get wasIdle(): boolean {
+    return !this.on && this.idleDoublings >= 0 && !this.mayStart;
+  }
+
   get isStarved(): boolean {
-    return this.on && Math.min(this.msInState, this.stoppedMs) >= STARVED_MS;
+    return this.on && Math.min(this.msInState, this.stoppedMs) >= STARVED.ms;
   }
 
   /** Counts a tick. A car that arrives must bid for room like any other. */
@@ -70,7 +75,7 @@ export class SwitchTimer {
     this.msInState += tickMs;
     this.stoppedMs = now.command > 0 ? 0 : this.stoppedMs + tickMs;
     if (this.on && now.command > 0) this.runningMs += tickMs;
-    this.waitedMs = this.on || (this.idleDoublings >= 0 && !this.mayStart) ? 0 : this.waitedMs + tickMs;
+    this.waitedMs = this.on || this.wasIdle ? 0 : this.waitedMs + tickMs;
     const isDrawing = now.power >= IDLE.share * device.minPower;
     this.idleMs = this.on && device.sign > 0 && heard && now.command > 0 && !isDrawing ? this.idleMs + tickMs : 0;
     if (this.on && isDrawing) this.idleDoublings = -1;
@@ -102,6 +107,7 @@ export class SwitchTimer {
       this.estimate.car?.forget();
     } else if (this.on) {
       this.doublings = this.msInState < LONG_SPELL_MS ? Math.min(MOST_DOUBLINGS, this.doublings + 1) : 0;
+      if (this.isStarved) this.doublings = Math.max(STARVED.doublings, this.doublings);
       this.pauseMs = Math.min(minOffMs, MIN_OFF_MS) * (1 << this.doublings);
     }
     this.on = !this.on;

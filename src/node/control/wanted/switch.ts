@@ -17,6 +17,8 @@ const MARGIN = { gain: 0.01, tie: 0.005 } as const;
 const NEEDLESS_MS = 20_000;
 /** A question that was answered no is asked again after this long, and so many times as long as the answer took. */
 const ASK_AGAIN = { ms: 10_000, answers: 5 } as const;
+/** A car that others outbid for a fuse only because they have more phases gets a turn this often, of at least this long. */
+const FUSE_TURN = { everyMs: 1_800_000, ms: 300_000 } as const;
 /** A bid's rank is a gain, and then a time, in so many steps each. */
 const RANK = { steps: 1024, perGain: 300, msPerStep: 10_000 } as const;
 
@@ -45,8 +47,11 @@ export class Switch {
   /** The car census sets these: room is being kept for it, or it must give way to a car for which that is done. */
   isClaiming = false;
   mustYield = false;
-  /** Per kW of its minimum, at the present prices. */
+  /** Per kW of its minimum, at the present prices; and the same if an ampere were worth as much to it as to any. */
   private gain = -0;
+  private fairGain = -0;
+  /** Whether it was started for its turn. */
+  private hasTurn = false;
   /** In kW of setpoint, over the rows that it fills: the room within the limits, and within the targets too. */
   private limitRoom = -0;
   private room = -0;
@@ -58,6 +63,7 @@ export class Switch {
   private isNeedless = false;
   private needlessMs = -0;
   private isAsking = false;
+  private isProved = false;
   private askingMs = -0;
   private quietMs = -0;
 
@@ -88,18 +94,28 @@ export class Switch {
     this.isAsking = this.isWaiting = this.isClaiming = this.mustYield = false;
   }
 
+  /** The what-if solver has shown that it should start. */
+  prove(): void {
+    this.isProved = true;
+  }
+
   /** Obeys the order's call, and bids again. Returns whether it switched. */
   follow(order: Float64Array, rows: readonly RowPlace[]): boolean {
     const { timer, request } = this;
     const { available, device } = request.estimate;
     const call =
       Math.floor(order[order.length - 1] / CALLS) === this.index ? order[order.length - 1] % CALLS : Call.none;
-    if (call === Call.solveAsIs) this.askingMs = 0;
+    if (call === Call.solveSwitched) this.askingMs = 0;
     if (call === Call.reject) this.quietMs = Math.max(ASK_AGAIN.ms, ASK_AGAIN.answers * this.askingMs);
     const hasWon =
       (call === Call.switch || (call === Call.accept && this.isAsking)) && this.bid >= Bid.question * BID.kind;
-    if (call !== Call.none && call !== Call.solveSwitched) this.isAsking = call === Call.solveAsIs;
+    // Any other call ends its question.
+    if (order[order.length - 1] > 0 && call !== Call.solveAsIs) {
+      this.isAsking = call === Call.solveSwitched;
+      this.isProved = false;
+    }
     if (hasWon) {
+      this.hasTurn = !timer.on && this.isOwedTurn;
       timer.toggle();
       request.solar.start();
     }
@@ -109,7 +125,9 @@ export class Switch {
     let kind: number = Bid.none;
     if (available && request.hasOptimum && !request.policy.isBarred && !hasWon)
       kind = device.sign < 0 ? this.bidOfGenerator() : timer.on ? this.bidToStop() : this.bidToStart();
-    if (kind === Bid.question && this.quietMs > 0) kind = Bid.none;
+    const isQuestion = kind === Bid.question || kind === Bid.turn;
+    this.isProved &&= this.isAsking && isQuestion;
+    if (isQuestion) kind = this.isProved ? Bid.sure : this.quietMs > 0 ? Bid.none : kind;
     // An idle car goes first. Among equals, it is the one that has run or waited longest.
     const gain = timer.isIdle ? Number.POSITIVE_INFINITY : timer.on ? -this.gain : this.gain;
     const steps = Math.min(RANK.steps - 1, Math.floor((timer.on ? timer.runningMs : timer.waitedMs) / RANK.msPerStep));
@@ -123,14 +141,17 @@ export class Switch {
     const { quadratic, minPower, kind, sign } = estimate.device;
     const { reserved } = estimate.weights;
     const price = policy.price + quadratic * minPower * reserved[TOTAL];
-    this.gain = -price;
+    let fusePrice = 0;
+    this.gain = this.fairGain = -price;
     this.limitRoom = this.room = this.reliefRoom = this.backRoom = Number.POSITIVE_INFINITY;
     this.isScarce = false;
     for (let i = 0; i < rows.length; i++) {
       const { row, grantsAt: at } = rows[i];
       const weight = row.coefficients[this.index] * reserved[row.phase];
-      // Under a fuse every car that fits gets its minimum, although a car on more phases would make more of that current.
-      if (kind !== 'charger' || row.phase === TOTAL) this.gain -= (weight / reserved[TOTAL]) * order[at + Grant.price];
+      const cost = (weight / reserved[TOTAL]) * order[at + Grant.price];
+      this.gain -= cost;
+      if (row.phase === TOTAL || kind !== 'charger') this.fairGain -= cost;
+      else if (weight > 0) fusePrice = Math.max(fusePrice, order[at + Grant.price] / TOTAL);
       if (weight > 0) {
         this.limitRoom = Math.min(this.limitRoom, order[at + Grant.limitRoom] / weight);
         this.room = Math.min(this.room, order[at + Grant.room] / weight);
@@ -144,16 +165,23 @@ export class Switch {
     const margin = (prefersSwitch ? -MARGIN.tie : MARGIN.gain) * Math.max(Math.abs(price), 0.01 * policy.scale.dearest);
     const bias = this.timer.on ? margin : -margin;
     this.gain += bias;
+    this.fairGain += bias - fusePrice;
     this.askedPrice = policy.price - bias;
     this.needed = minPower * (this.timer.hasJustSwitched ? 1 + HYSTERESIS : 1 - 1e-9);
   }
 
+  private get isOwedTurn(): boolean {
+    const { isFused, kind } = this.request.estimate.device;
+    return isFused && kind === 'charger' && (this.isClaiming || this.timer.waitedMs >= FUSE_TURN.everyMs);
+  }
+
   private bidToStart(): number {
     const { solar } = this.request;
-    if (!this.timer.mayStart || this.gain <= 0 || !solar.isCurrent) return Bid.none;
+    if (!this.timer.mayStart || Math.max(this.gain, this.fairGain) <= 0 || !solar.isCurrent) return Bid.none;
     const room = Math.min(this.room, solar.hopedRoom) + (this.isClaiming ? this.needed : 0);
     this.isWaiting = room < this.needed || this.isClaiming;
-    return room >= this.needed * (1 - 1e-9) ? Bid.question : Bid.waiting;
+    if (room < this.needed * (1 - 1e-9)) return Bid.waiting;
+    return this.isOwedTurn ? Bid.turn : this.gain > 0 ? Bid.question : Bid.none;
   }
 
   private bidToStop(): number {
@@ -163,9 +191,10 @@ export class Switch {
     if (timer.isStarved) return Bid.sure;
     if (!timer.mayStop) return Bid.none;
     const lacksSun = solar.isCurrent && (solar.hasRunOut || (this.mustYield && solar.hopedRoom < 0));
-    const isInTheWay = this.room < 0 && (this.mustYield || this.gain < 0);
+    const isInTheWay = this.room < 0 && (this.mustYield || this.fairGain < 0);
     if (lacksSun || isInTheWay || (timer.isIdle && this.isScarce)) return Bid.sure;
-    return this.gain < 0 ? Bid.question : Bid.none;
+    const isInTurn = this.hasTurn && this.fairGain > 0 && timer.runningMs < FUSE_TURN.ms;
+    return this.gain < 0 && !isInTurn ? Bid.question : Bid.none;
   }
 
   private bidOfGenerator(): number {

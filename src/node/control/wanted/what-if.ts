@@ -19,6 +19,8 @@ export class WhatIf implements Inputs {
   readonly local = true;
   readonly solver: Newton;
   private readonly request: SolveRequest;
+  /** The agent's device that the solve under way has switched. */
+  private switched: OwnDevice | undefined = undefined;
 
   constructor(
     private readonly site: Site,
@@ -43,25 +45,32 @@ export class WhatIf implements Inputs {
   }
 
   advance(rounds: number): void {
-    if (this.setup.sweep.parent >= 0) this.solver.advance();
-    else for (let round = 0; round < rounds && this.isBusy; round++) this.solver.advance();
+    const { solver, switched } = this;
+    const isRoot = this.setup.sweep.parent < 0;
+    for (let round = 0; round < rounds && (this.isBusy || !isRoot); round++) {
+      solver.advance();
+      if (switched === undefined || !solver.commits || solver.outcome === 'solving') continue;
+      // The cost is convex. If a device would take more than its minimum, that is better than none.
+      if (switched.inputs.isAboveLow(solver.committed, solver.parameters)) switched.device.request.switch?.prove();
+    }
   }
 
   /** Both solves of a question have the same inputs, but for its subject. */
   follow(order: Float64Array): void {
     const { devices, values } = this;
     const call = order[order.length - 1] % CALLS;
-    if (call !== Call.solveAsIs && call !== Call.solveSwitched) return;
+    if (call !== Call.none) this.switched = undefined;
+    if (call !== Call.solveSwitched && call !== Call.solveAsIs) return;
     const subject = Math.floor(order[order.length - 1] / CALLS) | 0;
     // It costs little if a car starts on sun that is not there. A generator that stops for it leaves the site short.
     const isFirm = subject < this.site.devices.length && this.site.devices[subject].sign < 0;
-    if (call === Call.solveAsIs) values.set(this.actual);
+    if (call === Call.solveSwitched) values.set(this.actual);
     for (let i = 0; i < devices.length; i++) {
       const { device, inputs } = devices[i];
       const { request } = device;
       const { ceiling, floor, heard } = request.estimate;
       const onOff = device.index === subject ? request.switch : undefined;
-      if (!heard || (call === Call.solveSwitched && onOff === undefined)) continue;
+      if (!heard || (call === Call.solveAsIs && onOff === undefined)) continue;
       inputs.low = isFirm ? Math.min(request.low, Math.max(request.hopedLow, -floor.planned)) : request.hopedLow;
       inputs.high = Math.max(inputs.low, isFirm ? Math.min(request.hopedHigh, ceiling.planned) : request.hopedHigh);
       inputs.price = onOff === undefined ? request.policy.price : onOff.askedPrice;
@@ -69,6 +78,7 @@ export class WhatIf implements Inputs {
         const isCapped = request.solar.cap < Number.POSITIVE_INFINITY;
         inputs.low = onOff.timer.on ? 0 : Math.min(request.most, onOff.needed);
         inputs.high = onOff.timer.on || isCapped ? inputs.low : request.most;
+        this.switched = devices[i];
       }
       inputs.write(values);
     }

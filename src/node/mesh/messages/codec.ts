@@ -38,6 +38,16 @@ const report = z.object({
   outcome: z.enum(['solving', 'optimal', 'infeasible', 'stopped']),
   x: z.array(z.tuple([z.string(), z.number()])),
   readings: z.array(z.tuple([z.string(), z.number()])),
+  devices: z
+    .array(
+      z.object({
+        name: z.string(),
+        mode: z.string().optional(),
+        activity: z.string().optional(),
+        phases: z.array(z.string()).optional(),
+      }),
+    )
+    .optional(),
   /** Devices, meters and topics that have a fault, and its cause. */
   faults: z.array(z.tuple([z.string(), z.string()])),
   /** For each meter that has given absurd samples, how many were ignored. */

@@ -1,5 +1,6 @@
 import type { Health, Metric, Sample } from '../../../hal/ports/monitoring.ts';
 import { AGENT_STATES } from '../../../model/scenario/schema.ts';
+import { PHASES } from '../../../model/site/supply.ts';
 import type { FleetStatus } from './status.ts';
 
 export function healthOf({ agents, faults }: FleetStatus): Health {
@@ -37,6 +38,18 @@ export function metricsOf(status: FleetStatus): Metric[] {
     live.flatMap(([agent, { x }]) => each('name', x, { agent })),
   );
   add('power_watts', 'What a device or a meter last read.', readings('.power', 1000));
+  add(
+    'current_amperes',
+    'What a device or a meter last read on a phase.',
+    PHASES.flatMap((phase) => readings(`.${phase}`, 1).map(([labels, value]): Sample => [{ ...labels, phase }, value])),
+  );
+  add(
+    'activity',
+    '1 for what a charger or a switched device is doing.',
+    Object.entries(status.devices).flatMap(([name, { activity }]): Sample[] =>
+      activity ? [[{ name, activity }, 1]] : [],
+    ),
+  );
   add('charge_ratio', "A battery's state of charge.", readings('.soc', 0.01));
   add('parameter', "In force now, in the fleet file's unit.", each('name', status.parameters));
   add('price', 'Of a constraint or a circuit.', each('name', status.prices));

@@ -1,6 +1,9 @@
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
+import { currentSignals } from '../../../model/scenario/scenario.ts';
 import { NONE } from '../../../model/site/circuit-settings.ts';
+import { describeValue } from '../../../model/site/settings.ts';
 import type { AgentReport } from './codec.ts';
+import { unmeteredCurrents } from './fuse-currents.ts';
 import { describeDifferingFiles, describeMiss, describeSource, describeSpikes, describeTwins } from './wording.ts';
 
 /** By agent. */
@@ -32,6 +35,8 @@ export interface FleetStatus {
   readonly differingFiles: Record<string, Record<string, number | null>>;
   /** What a site's drivers last read, named like the columns of a trace. */
   readonly readings: Record<string, number>;
+  /** For chargers, switched devices and a battery at its reserve: what they are doing, and why. */
+  readonly devices: Record<string, Omit<NonNullable<AgentReport['devices']>[number], 'name'>>;
   /** The cause for each device, meter or setting that has a fault. */
   readonly faults: Record<string, string>;
   /** For each meter that has given absurd samples, how many were ignored. */
@@ -51,6 +56,7 @@ const NO_PRICE = 1e-6;
 export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<string>): FleetStatus {
   const all = [...reports.values()];
   const constraints = all.flatMap((report) => report.constraints);
+  const readings = new Map(all.flatMap((report) => report.readings));
   const inequalities = new Set(fleet.constraints.flatMap(({ name, relation }) => (relation === '==' ? [] : name)));
   const dearest = constraints.reduce((most, { price }) => Math.max(most, Math.abs(price)), 1);
   // Of values that are equally new, the one that counts is that of the root of a group that dispatches.
@@ -83,7 +89,8 @@ export function statusOf(fleet: FleetModel, reports: Reports, twins: Iterable<st
     parameters: Object.fromEntries(newest.flatMap(({ name, value }) => (value === NONE ? [] : [[name, value]]))),
     sources: Object.fromEntries(newest.flatMap(({ name, source }) => (source ? [[name, source]] : []))),
     differingFiles: differingFilesOf(all),
-    readings: Object.fromEntries(all.flatMap(({ readings }) => readings)),
+    readings: Object.fromEntries([...readings, ...(fleet.site ? unmeteredCurrents(fleet.site, readings) : [])]),
+    devices: Object.fromEntries(all.flatMap(({ devices = [] }) => devices.map(({ name, ...news }) => [name, news]))),
     faults: Object.fromEntries(all.flatMap(({ faults }) => faults)),
     spikes: Object.fromEntries(all.flatMap(({ spikes = [] }) => spikes)),
     expiries: Object.fromEntries(
@@ -116,14 +123,20 @@ function differingFilesOf(reports: readonly AgentReport[]): FleetStatus['differi
 export function settingsOf(
   fleet: FleetModel,
   { parameters, sources, expiries }: FleetStatus,
-): { name: string; value: number | undefined; origin: string; isChanged: boolean }[] {
+): { name: string; value: number | undefined; text: string; origin: string; isChanged: boolean }[] {
   const at = <Value>(values: Record<string, Value>, name: string): Value | undefined =>
     Object.hasOwn(values, name) ? values[name] : undefined;
-  return fleet.parameters.flatMap(({ name }) => {
+  return fleet.parameters.flatMap(({ name }, index) => {
     const [value, source, seconds] = [at(parameters, name), at(sources, name), at(expiries, name)] as const;
     const isChanged = (source ?? 'file') !== 'file' || seconds !== undefined;
     if (value === undefined && !isChanged) return [];
-    return { name, value, origin: describeSource(source, seconds), isChanged };
+    return {
+      name,
+      value,
+      text: describeValue(fleet, index, value ?? NONE),
+      origin: describeSource(source, seconds),
+      isChanged,
+    };
   });
 }
 
@@ -131,8 +144,10 @@ export function settingsOf(
 export function troublesOf(fleet: FleetModel, status: FleetStatus): string[] {
   const { agents, shortfalls, faults, spikes, twins, differingFiles } = status;
   const dry = Object.keys(agents).filter((id) => agents[id].dryRun);
+  const isPhase = (row: string): boolean =>
+    fleet.site?.circuits.some(({ name, phases }) => currentSignals(name, phases).includes(row)) === true;
   return [
-    ...Object.entries(shortfalls).map(([name, amount]) => describeMiss(name, amount)),
+    ...Object.entries(shortfalls).map(([name, amount]) => describeMiss(name, amount, isPhase(name) ? ' A' : '')),
     ...Object.entries(faults).map(([name, cause]) => `${name}: ${cause}`),
     ...Object.entries(spikes).map(([name, count]) => `${name}: ${describeSpikes(count)}`),
     ...(dry.length > 0 ? [`A dry run, which writes no setpoint: ${dry.join(', ')}.`] : []),

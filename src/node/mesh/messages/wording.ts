@@ -2,7 +2,7 @@
 import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { formatNumber } from '../../../model/format.ts';
 import { NONE } from '../../../model/site/circuit-settings.ts';
-import { describeValue, isLimit } from '../../../model/site/settings.ts';
+import { describeValue, isDeviceSetting, isLimit } from '../../../model/site/settings.ts';
 import { Misfit } from '../../control/known/meter-currents.ts';
 import { Trust } from '../../control/protocol.ts';
 import type { StopReason } from '../../solver/solver.ts';
@@ -27,8 +27,8 @@ export function describeStop(reason: StopReason | undefined): string {
   return STOP_EXPLANATIONS[reason ?? 'stalled'];
 }
 
-export function describeMiss(constraint: string, amount: number): string {
-  return `The constraint "${constraint}" cannot be met. The shortfall is ${formatNumber(Math.abs(amount))}.`;
+export function describeMiss(constraint: string, amount: number, unit = ''): string {
+  return `The constraint "${constraint}" cannot be met. The shortfall is ${formatNumber(Math.abs(amount))}${unit}.`;
 }
 
 export function describeTwins(agent: string): string {
@@ -41,8 +41,21 @@ export function describeDifferingFiles(fleet: FleetModel, name: string, files: R
   const each = [...new Set(Object.values(files))].map(
     (value) => `${describeValue(fleet, index, value ?? NONE)} on ${holders(value).join(', ')}`,
   );
-  const counts = isLimit(fleet, index) ? 'The strictest counts' : "The root's counts";
+  const whose = isDeviceSetting(fleet, index) ? "That of the device's own board" : "The root's";
+  const counts = `${isLimit(fleet, index) ? 'The strictest' : whose} counts`;
   return `The boards' files differ in ${name}: ${each.join('; ')}. ${counts}.`;
+}
+
+export function describeDevice({
+  mode,
+  activity,
+  phases,
+}: {
+  mode?: string;
+  activity?: string;
+  phases?: string[];
+}): string {
+  return [mode !== 'auto' && mode, activity, phases && `uses ${phases.join(' and ')}`].filter(Boolean).join(', ');
 }
 
 /** Where a value in force comes from, and for how long. */

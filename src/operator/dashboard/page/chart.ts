@@ -13,6 +13,9 @@ export interface Curve {
 const STYLES = {
   measured: { stroke: '#0072b2', width: 2 },
   wanted: { stroke: '#e69f00', width: 2, paths: uPlot.paths.stepped?.({ align: 1 }) },
+  L1: { stroke: '#0072b2', width: 2 },
+  L2: { stroke: '#009e73', width: 2 },
+  L3: { stroke: '#cc79a7', width: 2 },
   limit: { stroke: '#b3261e', width: 1, dash: [6, 4], paths: uPlot.paths.stepped?.({ align: 1 }) },
 };
 const HEIGHT = 160;

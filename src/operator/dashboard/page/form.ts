@@ -9,7 +9,7 @@ interface Receipt {
 
 /** Each value in force and where it comes from, with a way back to the file's. */
 export function settingsTable({ parameters }: Layout): Show {
-  const rows = parameters.map(({ name, unit }) => {
+  const rows = parameters.map(({ name, unit, choices }) => {
     const row = add(byId('in-force'), 'tr');
     add(row, 'td', name);
     const text = add(row, 'td');
@@ -21,14 +21,18 @@ export function settingsTable({ parameters }: Layout): Show {
         return [`Unset ${name}.`, ...warnings].join(' ');
       }),
     );
-    return { name, unit, row, text, button };
+    return { name, unit, choices, row, text, button };
   });
   return ({ settings }) => {
-    for (const { name, unit, row, text, button } of rows) {
+    for (const { name, unit, choices, row, text, button } of rows) {
       const setting = settings.find((one) => one.name === name);
-      row.hidden = !setting;
+      // A garage would fill the table with modes that nobody has touched.
+      row.hidden = !setting || (choices !== undefined && setting.value === 0 && !setting.isChanged);
       button.hidden = !setting?.isChanged;
-      setText(text, (formatted(setting?.value, unit) || 'none') + (setting?.origin ?? ''));
+      setText(
+        text,
+        (choices?.[setting?.value ?? 0] ?? (formatted(setting?.value, unit) || 'none')) + (setting?.origin ?? ''),
+      );
     }
   };
 }
@@ -43,9 +47,11 @@ export function settingsForm({ parameters }: Layout): void {
     parameters.findIndex(({ name }) => name.endsWith('.target')),
   );
   const relabel = (): void => {
-    const { unit } = parameters[select.selectedIndex];
+    const { unit, choices } = parameters[select.selectedIndex];
+    byId('choices').replaceChildren();
+    for (const choice of choices ?? []) add(byId('choices'), 'option', choice);
     byId('value-label').textContent = unit ? `Value in ${unit}` : 'Value';
-    value.placeholder = unit ? '40, or none' : '';
+    value.placeholder = choices?.join(', ') ?? (unit === 'kW' ? '40, or none' : '');
   };
   relabel();
   select.addEventListener('change', relabel);

@@ -4,7 +4,7 @@ import { request } from './client.ts';
 import { add, byId, setText } from './dom.ts';
 import { settingsForm, settingsTable } from './form.ts';
 import type { Panel } from './panel.ts';
-import { circuitCharts, constraintList, variableTable } from './power.ts';
+import { circuitCharts, constraintList, fuseCharts, variableTable } from './power.ts';
 
 const REFRESH_MS = 500;
 const HISTORY_S = 300;
@@ -15,6 +15,7 @@ byId('name').textContent = layout.name;
 settingsForm(layout);
 const panels: Panel[] = [
   layout.circuits.length > 0 ? circuitCharts : constraintList,
+  fuseCharts,
   variableTable,
   settingsTable,
   agentGraph,

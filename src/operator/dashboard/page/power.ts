@@ -32,6 +32,27 @@ export function circuitCharts({ circuits }: Layout): Show {
   };
 }
 
+export function fuseCharts({ fuses }: Layout): Show {
+  const parts = fuses.map(({ name, phases }) => {
+    const figures = add(byId('circuits'), 'div', '', 'figures');
+    add(figures, 'h2', `${name}'s fuse`);
+    const [most, binds] = [add(figures, 'b'), add(figures, 'span', '', 'binds')];
+    const curves = phases.map((phase): Curve => ({ label: phase, signal: `${name}.${phase}`, style: phase as 'L1' }));
+    const limit: Curve = { label: 'fuse', signal: `${name}.currentLimit`, style: 'limit' };
+    return { name, phases, most, binds, chart: new Chart(byId('circuits'), [limit, ...curves], 'A') };
+  });
+  return ({ samples, binding }) => {
+    const signals = samples.at(-1)?.signals ?? {};
+    for (const { name, phases, most, binds, chart } of parts) {
+      const amperes = Math.max(...phases.map((phase) => Math.abs(signals[`${name}.${phase}`])));
+      const full = phases.filter((phase) => binding.includes(`${name}.${phase}`));
+      setText(most, Number.isNaN(amperes) ? 'no reading' : `at most ${formatted(amperes, 'A')}`);
+      setText(binds, full.length > 0 ? `It binds on ${full.join(', ')}.` : '');
+      chart.show(samples);
+    }
+  };
+}
+
 /** The general form has parameters and constraints in place of circuits. */
 export function constraintList({ parameters }: Layout): Show {
   add(byId('circuits'), 'h2', 'Parameters and prices');
@@ -85,11 +106,14 @@ export function variableTable({ variables, circuits }: Layout): Show {
     const row = add(byId('variables'), 'tr');
     const button = add(add(row, 'td'), 'button', name, 'name');
     button.addEventListener('click', () => choose(name));
+    const activity = add(row.cells[0], 'p', '', 'hint');
     for (const text of [agent, kind]) add(row, 'td', text, 'wide');
-    return { name, button, cells: columns.map(() => add(row, 'td', '', 'number')) };
+    return { name, button, activity, cells: columns.map(() => add(row, 'td', '', 'number')) };
   });
   choose(variables[0].name);
-  return ({ samples }) => {
+  return ({ samples, activities }) => {
+    const texts = new Map(activities);
+    for (const { name, activity } of rows) setText(activity, texts.get(name) ?? '');
     history = samples;
     const signals = samples.at(-1)?.signals ?? {};
     for (const { name, cells } of rows)
