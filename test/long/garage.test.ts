@@ -1,7 +1,7 @@
 import loadHighs from 'highs';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/sim/random.ts';
-import { failuresOf, play, setAt, spellsOf, wallbox } from '../support/scenarios.ts';
+import { play, setAt, spellsOf, wallbox } from '../support/scenarios.ts';
 
 const highs = await loadHighs();
 const PHASES = ['L1', 'L2', 'L3'];

@@ -16,7 +16,7 @@ test.each([
     'Safety',
     [1, 6],
   ],
-  ['a ceiling is never tried', [/device-request\.ts$/, 'Math.max(wish, ceiling.offer)', 'wish'], 'Liveness', [1, 2]],
+  ['a ceiling is never tried', [/device-request\.ts$/, 'Math.max(wish, offer)', 'wish'], 'Liveness', [1, 2]],
   [
     'a meter is taken to be prompt',
     [/load-estimate\.ts$/, 'sample.timeMs - delay.mostMs - sample.waitedMs', 'sample.timeMs'],

@@ -57,7 +57,7 @@ function problemOf(fleet: FleetModel, site: Site, exporting: readonly number[]):
     ...agent,
     variables: [...agent.variables],
     cost: agent.variables.flatMap((d) => [
-      scaled(isIn(d, Mode.fast) ? -PRECEDENCE.fast * scale.dearest : devices[d].linear, variable(d)),
+      scaled(devices[d].linear - (isIn(d, Mode.fast) ? PRECEDENCE.fast * scale.dearest : 0), variable(d)),
       scaled(curvatureOf(site, devices[d]), combine('^', variable(d), constant(2))),
     ]),
     curves: agent.variables.flatMap((d) =>

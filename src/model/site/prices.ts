@@ -2,7 +2,7 @@ import { SETTINGS, Setting } from './circuit-settings.ts';
 import type { Site } from './site.ts';
 
 /**
- * What comes before all costs, per kWh, in multiples of the dearest thing that could be done about it. A car in `fast`
+ * What comes before all costs: it counts so much on top of them, per kWh, in multiples of the dearest thing that could be done about it. A car in `fast`
  * gives way to a target, and a target does not spend a battery's reserve. Limits come before all of them.
  */
 export const PRECEDENCE = { fast: 2, target: 10, reserve: 20 } as const;

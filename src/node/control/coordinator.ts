@@ -65,7 +65,8 @@ export class Coordinator {
       const { hasMeter, sumsAt } = layout.placeOf(source);
       if (!hasMeter) continue;
       const estimate = new LoadEstimate(this.meters.find((total) => total.circuit === circuit)?.estimate);
-      const check = phase === TOTAL ? new MeterCheck(estimate) : undefined;
+      const isBelowMeter = site.circuits[circuit].path.some((above) => above !== circuit && site.circuits[above].meter);
+      const check = phase === TOTAL ? new MeterCheck(estimate, isBelowMeter) : undefined;
       this.meters.push({ circuit, phase, at: sumsAt + SUMS, estimate, check });
     }
     this.rows = rows.map(
@@ -173,7 +174,12 @@ export class Coordinator {
     const size = ratings.reduce((sum, rating) => sum + rating, 0) || 1;
     const loads = (own ? [own] : below.filter(isNearest)).map(({ estimate }) => estimate);
     const smallestRating = Math.min(size, ...ratings);
-    const checks = { check: own?.check, checksBelow: below.flatMap(({ check }) => check ?? []) };
+    const total = this.meters.find(({ circuit }) => circuit === source.circuit);
+    const checks = {
+      check: own?.check,
+      checkOfTotal: own === total ? undefined : total?.check,
+      checksBelow: below.flatMap(({ check }) => check ?? []),
+    };
     return new RowAccount({ ...place, size, smallestRating, loads, ...checks, absent });
   }
 }

@@ -22,7 +22,7 @@ function addFuses(dice, { size, circuits, devices }) {
     circuit[`load.${dice.pick(PHASES)}`] = rounded(size * dice.between(0, 0.12));
 }
 
-function addKinds(dice, { devices }) {
+function addKinds(dice, { devices, plant }) {
   const modes = ['solar', 'fast'].slice(dice.below(2));
   for (const device of devices) {
     if (device.kind === 'charger') {
@@ -32,7 +32,8 @@ function addKinds(dice, { devices }) {
       device.carPhases = dice.pick([1, 2, 3, 3]);
       device.wakeTime = dice.pick([0, 0, 5, 20]);
     } else if (device.kind === 'battery') device.reserve = dice.pick([undefined, undefined, 20, 60]);
-    else if (device.kind !== 'pv' && dice.chance(0.7)) {
+    // The first step of a switched load or generator counts at its nominal current. docs/control.md states that.
+    else if (device.kind !== 'pv' && dice.chance(0.7) && !plant.voltage) {
       device.minPower = rounded(device.rating * dice.pick(device.kind === 'load' ? [0.5, 1] : [0.1, 0.3, 0.5]));
       Object.assign(device, dice.pick([{}, { minOnTime: 20, minOffTime: 10 }, { minOnTime: 90, minOffTime: 60 }]));
     }

@@ -2,12 +2,12 @@
 import loadHighs from 'highs';
 
 const highs = await loadHighs();
-/** Per kW: limits come before the target, and the target before any cost. */
-const WEIGHT = { excess: 1e5, miss: 100 };
+/** Per kW. Limits come before everything. */
+const EXCESS = 1e5;
 const FAR = 1e5;
 
 /**
- * `rows` are { name, weights, load, least, most, target, importPrice, exportPrice }, and `ranges` and `costs` are by
+ * `rows` are { name, weights, load, least, most, target, targetPrice, importPrice, exportPrice }, and `ranges` and `costs` are by
  * device. So are `losses`: what each kW of a battery's charging costs on top. Returns each device's power, the cost, the kW by which the rows cannot be kept, and the `other` side's optimum.
  */
 export function optimumOf(rows, ranges, costs, losses) {
@@ -25,16 +25,18 @@ function solved(rows, ranges, costs, losses) {
   const terms = (pairs) =>
     pairs.map(([name, weight]) => `${weight < 0 ? '-' : '+'} ${Math.abs(weight)} ${name}`).join(' ');
   const objective = Object.entries(costs);
-  const constraints = rows.flatMap(({ name, weights, load, least, most, target, importPrice = 0, exportPrice = 0 }) => {
-    const flow = terms(Object.entries(weights));
-    const [above, below] = target === undefined ? [importPrice, -exportPrice] : [WEIGHT.miss, WEIGHT.miss];
-    objective.push([`${name}_above`, above], [`${name}_below`, below], [`${name}_excess`, WEIGHT.excess]);
-    return [
-      `${flow} - ${name}_above + ${name}_below = ${(target ?? 0) - load}`,
-      `${flow} - ${name}_excess <= ${Math.min(FAR, most) - load}`,
-      `${flow} + ${name}_excess >= ${Math.max(-FAR, least) - load}`,
-    ];
-  });
+  const constraints = rows.flatMap(
+    ({ name, weights, load, least, most, target, targetPrice, importPrice = 0, exportPrice = 0 }) => {
+      const flow = terms(Object.entries(weights));
+      const [above, below] = target === undefined ? [importPrice, -exportPrice] : [targetPrice, targetPrice];
+      objective.push([`${name}_above`, above], [`${name}_below`, below], [`${name}_excess`, EXCESS]);
+      return [
+        `${flow} - ${name}_above + ${name}_below = ${(target ?? 0) - load}`,
+        `${flow} - ${name}_excess <= ${Math.min(FAR, most) - load}`,
+        `${flow} + ${name}_excess >= ${Math.max(-FAR, least) - load}`,
+      ];
+    },
+  );
   for (const [name, loss] of Object.entries(losses)) {
     objective.push([`${name}_charging`, loss]);
     constraints.push(`${name} + ${name}_charging >= 0`);

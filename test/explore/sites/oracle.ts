@@ -2,7 +2,7 @@
 import { ALLOWANCE, ROWS_PER_SECOND, shown, sum } from './allowances.ts';
 import { KW_PER_AMPERE } from './equipment.ts';
 import { Rest } from './rest.ts';
-import { devicesIn, eventsOf, faultAt, inputAt, isDispatchable, rowsAt } from './truth.ts';
+import { devicesIn, eventsOf, faultAt, gainAt, inputAt, isDispatchable, rowsAt } from './truth.ts';
 
 export class Oracle {
   /** How many phases came to rest where the optimum could be compared. */
@@ -166,6 +166,26 @@ export class Oracle {
     return undefined;
   }
 
+  /** The stops that broke one limit to restore another, since each waited for the other. */
+  forcedStops(phase) {
+    const { world } = this;
+    const isBeyond = (time, without) =>
+      rowsAt(world, time).some(({ weights, load, least, most }) => {
+        const flows = Object.entries(weights).map(([name, weight]) =>
+          name === without ? 0 : weight * this.at(`${name}.power`, time),
+        );
+        return load + sum(flows) > most + 0.01 || load + sum(flows) < least - 0.01;
+      });
+    const rest = new Rest(this, phase);
+    return world.devices.flatMap((device) =>
+      rest
+        .switchesOf(device)
+        .filter((at) => at >= phase.from && this.at(`${device.name}.setpoint`, at) > 0)
+        .filter((at) => isBeyond(at) && isBeyond(at - ALLOWANCE.forcedStop + 1) && isBeyond(at, device.name))
+        .map((at) => ({ ...device, at })),
+    );
+  }
+
   overload(row, side, phase, [from, to], [unavoidable, unavoidableBefore]) {
     const { world, trace } = this;
     const limit = side > 0 ? row.most : -row.least;
@@ -176,7 +196,17 @@ export class Oracle {
       ALLOWANCE.limit * (base || Math.max(0, ...members.map(({ rating }) => rating))) + this.noiseOf(row, phase);
     const first = rowsAt(world, 0).find(({ name }) => name === row.name);
     const atStart = Math.max(0, side * first.load - limit) + sum(members.map(({ fallback }) => fallback));
+    // A car that takes a share of its offer looks like a slow one, whose offer could be lowered at no cost.
+    const unlearnt = members.filter(
+      (one) => side < 0 && world.plant.deviceCurrents === false && gainAt(world, one, to) < 1,
+    );
     const excuses = [
+      ...this.forcedStops(phase).map(({ name, minPower, at }) => ({
+        at: at - ALLOWANCE.forcedStop - 2 * world.loop,
+        until: at + 2 * world.loop,
+        kW: minPower * Math.abs(row.weights[name] ?? 0),
+      })),
+      ...unlearnt.map(({ name, rating }) => ({ at: 0, until: to, kW: rating * row.weights[name] })),
       { at: 0, until: this.restoredBy(0), kW: atStart },
       { at: phase.from, until: this.restoredBy(phase.events.at(-1)?.at ?? 0), kW: unavoidableBefore },
       ...this.events.map((event) => ({

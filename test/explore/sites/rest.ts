@@ -1,18 +1,22 @@
 // Judges where a phase of a run comes to rest: against the optimum, and by how calm it is.
 import { ALLOWANCE, ROWS_PER_SECOND, shown, sum } from './allowances.ts';
-import { PHASES } from './equipment.ts';
+import { KW_PER_AMPERE, PHASES } from './equipment.ts';
 import { optimumOf } from './optimum.ts';
 import { faultAt, gainAt, phasesAt, rowsAt, settingAt } from './truth.ts';
 
 const EFFICIENCY = 0.9;
-/** Per kWh. A target's miss is worth 100. */
-const PRICE = { fast: -20, reserve: 200 };
+/** Per kWh, in multiples of the dearest cost and the tariffs together, as docs/control.md gives them. */
+const PRICE = { fast: -2, target: 10, reserve: 20 };
 /** A car that takes less than this, in kW, is full. */
 const FULL = 0.1;
 
 export class Rest {
   constructor(run, phase) {
-    Object.assign(this, { run, phase, world: run.world, to: phase.to, rows: rowsAt(run.world, phase.to) });
+    Object.assign(this, { run, phase, world: run.world, to: phase.to });
+    const rows = rowsAt(run.world, phase.to);
+    const costScale = 2 ** Math.ceil(Math.log2(Math.max(...run.world.devices.map(({ linear }) => Math.abs(linear)))));
+    this.dearest = costScale + Math.abs(rows[0].importPrice) + rows[0].exportPrice;
+    this.rows = rows.map((row) => ({ ...row, targetPrice: PRICE.target * this.dearest }));
     this.lost = this.world.devices.filter((device) => !run.canMove(device, phase.to));
   }
 
@@ -35,7 +39,13 @@ export class Rest {
       return false;
     const step = (row) =>
       row.least < row.most ? 1.1 * device.minPower * gainAt(world, device, to) * (row.weights[device.name] ?? 0) : 0;
-    const before = this.rows.map((row) => ({ ...row, name: `${row.name}_before`, load: row.load - step(row) }));
+    const before = this.rows.map((row) => ({
+      ...row,
+      name: `${row.name}_before`,
+      importPrice: 0,
+      exportPrice: 0,
+      load: row.load - step(row),
+    }));
     const rangeOf = (one) => {
       if (one.minPower === 0 || lost.includes(one)) return this.rangeOf(one);
       return one === device || this.isOn(one) ? this.runningRangeOf(one) : [0, 0];
@@ -78,9 +88,9 @@ export class Rest {
   }
 
   priceOf(device) {
-    if (this.setting(device, 'mode') === 'fast') return PRICE.fast;
+    if (this.setting(device, 'mode') === 'fast') return device.linear + PRICE.fast * this.dearest;
     const isSparing = device.soc && this.run.at(`${device.name}.soc`, this.to) < this.setting(device, 'reserve');
-    return isSparing ? PRICE.reserve : device.linear;
+    return device.linear + (isSparing ? PRICE.reserve * this.dearest : 0);
   }
 
   solve(rangeOf, rows = this.rows) {
@@ -149,9 +159,14 @@ export class Rest {
     const isHedged = (device) =>
       blindRows.some(({ weights }) => weights[device.name] !== undefined) ||
       (device === solar && ((isCurtailed && mayBeHeld) || lost.length > 0));
-    // Without currents, a car's phases may stay unknown for long.
-    const isUnknown = (car) => gainAt(world, car, to) < 1 && this.isOn(car);
-    if (world.plant.deviceCurrents === false && devices.some(isUnknown)) return undefined;
+    // Without currents, or below 3 A, a car's phases may stay unknown for long.
+    const isFaint = (car) =>
+      car.minPower === 0 && this.meanOf(car) < 3.1 * KW_PER_AMPERE * phasesAt(world, car, to).length;
+    const hasFewer = (car) =>
+      phasesAt(world, car, to).length < (car.phases ?? PHASES).length && this.rangeOf(car)[1] > 0;
+    const isUnknown = (car) =>
+      hasFewer(car) && (isFaint(car) || (world.plant.deviceCurrents === false && this.isOn(car)));
+    if (devices.some(isUnknown)) return undefined;
 
     const rangeOf = (device, on = this.isOn(device)) => {
       if (isHedged(device)) return [0, 0].map(() => run.at(`${device.name}.power`, to));
@@ -180,9 +195,13 @@ export class Rest {
       const [least] = this.runningRangeOf(device);
       const needed = 1.1 * least + margin;
       const isCar = device.kind === 'charger';
+      // A car that tapers may finish, whatever its offer's room costs.
+      if (on && least < device.minPower * gainAt(world, device, to)) continue;
       if (!on && device === solar && surplus < 1.1 * device.minPower + margin) continue;
       const kept = this.rowsKeptFor(on ? cars.filter((car) => car !== device) : isCar ? [...cars, device] : cars);
-      const other = this.solve((one) => (one !== device ? rangeOf(one) : on ? [0, 0] : [needed, needed]), kept);
+      // A generator stops only for sun that has been seen.
+      const firmOf = (one) => (one.kind === 'pv' && device.sign < 0 ? [0, this.meanOf(one)] : rangeOf(one));
+      const other = this.solve((one) => (one !== device ? firmOf(one) : on ? [0, 0] : [needed, needed]), kept);
       // Nothing starts that would take a circuit above its target, and no generator stops that it needs.
       const flowOf = ({ weights, load }) =>
         load + sum(Object.entries(weights).map(([name, weight]) => weight * other.powers[name]));

@@ -52,8 +52,11 @@ export class DispatchedDevice {
     const { minPower } = this.estimate.device;
     const { reserved } = this.estimate.weights;
     request.trialShare = 1;
+    request.isNeeded = false;
     for (let i = 0; i < rows.length; i++) {
-      const effect = rows[i].row.coefficients[this.index] * reserved[rows[i].row.phase] * request.trial;
+      const weight = rows[i].row.coefficients[this.index] * reserved[rows[i].row.phase];
+      const effect = weight * request.trial;
+      request.isNeeded ||= weight < 0 && order[rows[i].grantsAt + Grant.limitRoom] < 0;
       if (effect === 0) continue;
       const trialShare = order[rows[i].grantsAt + (effect > 0 ? Grant.trialUp : Grant.trialDown)];
       request.trialShare = Math.min(request.trialShare, trialShare);

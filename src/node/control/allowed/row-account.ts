@@ -20,8 +20,11 @@ export interface RowSetup {
   /** Its own meter's; or for a circuit without one, those of the nearest meters below it. */
   readonly loads: readonly LoadEstimate[];
   readonly hasMeter: boolean;
-  /** For a circuit's import: that of its own meter, and those of all the meters below it. */
+  /** For a circuit's import: that of its own meter. */
   readonly check: MeterCheck | undefined;
+  /** For a phase: that of its own meter's total. */
+  readonly checkOfTotal: MeterCheck | undefined;
+  /** Those of all the meters below it. */
   readonly checksBelow: readonly MeterCheck[];
   /** Its devices that the group cannot dispatch, and whether one of those meters sees each. */
   readonly absent: readonly { readonly device: AbsentDevice; readonly isMetered: boolean }[];
@@ -52,6 +55,8 @@ export class RowAccount {
   claimedSurplus = -0;
   /** The bounds without regard to rises that are held back. */
   private readonly bounds = { least: -0, most: -0 };
+  /** The sum of its devices when its meter was last above suspicion. */
+  private trustedFlow = -0;
   private doubtUp = -0;
   private doubtDown = -0;
   private readonly meters = { lagMs: -0 };
@@ -68,7 +73,7 @@ export class RowAccount {
   /** Takes a census, which the load estimates have seen. */
   takeCensus(report: Float64Array): void {
     const { sums, share, meters } = this;
-    const { row, sumsAt, loads, absent, check, hasMeter } = this.setup;
+    const { row, sumsAt, loads, absent, check, checkOfTotal, hasMeter } = this.setup;
     for (let k = 0; k < SUMS; k++) sums[k] = report[sumsAt + k];
     if (hasMeter) loads[0].heed(row);
     this.doubtUp = this.doubtDown = meters.lagMs = 0;
@@ -87,7 +92,15 @@ export class RowAccount {
       this.doubtUp += range;
       this.doubtDown += range;
     }
+    if (checkOfTotal?.isTestingSign !== true) this.trustedFlow = sums[Sum.heading];
     this.findBounds();
+    if (checkOfTotal) {
+      // A test's move may fall on any one phase, and that may flow either way.
+      const { room } = checkOfTotal;
+      const furthest = Math.abs(room.metered) + row.most - Math.abs(this.load + sums[Sum.heading]);
+      room.most = Math.min(room.most, furthest);
+      room.least = Math.max(room.least, -furthest);
+    }
     if (!check) return;
     const { room } = check;
     room.flow = sums[Sum.heading];
@@ -101,11 +114,18 @@ export class RowAccount {
   /** Runs after a census, and when the row's settings may have changed. */
   findBounds(): void {
     const { sums, bounds } = this;
-    const { row, loads, size, check, checksBelow } = this.setup;
+    const { row, loads, size, check, checkOfTotal, checksBelow } = this.setup;
     this.load = row.constant;
     for (let k = 0; k < loads.length; k++) this.load += loads[k].load;
     if (check?.isTesting) {
       this.least = this.most = bounds.least = bounds.most = this.load + check.heldFlow;
+      return;
+    }
+    // The phases of a meter that may be reversed say nothing of a fuse, so they make only the test's move.
+    if (checkOfTotal?.isTestingSign) {
+      const moved = checkOfTotal.heldFlow - checkOfTotal.startFlow;
+      this.least = bounds.least = this.load + this.trustedFlow + Math.min(0, moved) - TOLERANCE.rating * size;
+      this.most = bounds.most = this.load + this.trustedFlow + Math.max(0, moved) + TOLERANCE.rating * size;
       return;
     }
     let reservedUp = sums[Sum.reservedUp];
@@ -133,9 +153,12 @@ export class RowAccount {
   /** A device may move only into room that is free at the bad end of every interval. So reductions go first. */
   grant(order: Float64Array): void {
     const { sums, load } = this;
-    const { row, grantsAt: at, smallestRating, check, hasBackRoom } = this.setup;
-    const most = row.most + Math.max(TOLERANCE.limit * Math.abs(row.most), TOLERANCE.rating * smallestRating);
-    const least = row.least - Math.max(TOLERANCE.limit * Math.abs(row.least), TOLERANCE.rating * smallestRating);
+    const { row, grantsAt: at, smallestRating, check, checkOfTotal, hasBackRoom } = this.setup;
+    const isHeld = checkOfTotal?.isTestingSign === true;
+    const top = isHeld ? this.bounds.most : row.most;
+    const bottom = isHeld ? this.bounds.least : row.least;
+    const most = top + Math.max(TOLERANCE.limit * Math.abs(top), TOLERANCE.rating * smallestRating);
+    const least = bottom - Math.max(TOLERANCE.limit * Math.abs(bottom), TOLERANCE.rating * smallestRating);
     // Between equal limits nothing could move, so they work as a target does.
     const open = row.most - row.least <= TOLERANCE.rating * smallestRating ? Number.POSITIVE_INFINITY : 0;
     // A move that restores one bound need not wait for what might happen at the other.

@@ -7,8 +7,11 @@ import type { Weights } from './weights.ts';
 
 /** In amperes: a conductor is in use from the first, and shows as unused beside one that carries the second. */
 const CURRENT = { inUse: 1, clear: 3 } as const;
-/** A conductor's room is given up once a new car has left it unused for so long, or one that did use it for so long. */
-const UNUSED_MS = { new: 10_000, used: 60_000 } as const;
+/**
+ * A conductor's room is given up once a new car, or one that did use it, has left it unused for so long. Where that is
+ * only inferred, the meter's estimate of the load must first have unlearnt what it made of the car.
+ */
+const UNUSED_MS = { new: 10_000, used: 60_000, inferred: 20_000 } as const;
 /** The voltage may be this much above the nominal one. */
 const MOST_VOLTAGE = 1.1;
 /** Power over current and nominal voltage is learnt within these bounds, with this time constant. */
@@ -91,13 +94,14 @@ export class Car {
 
   /** A car that takes a third or two of every offer is on the first conductor, or the first two. */
   private weighPower(): void {
-    const { weights } = this;
+    const { weights, doubtMs } = this;
     const { phases } = this.device;
     const { gain } = this.uptake;
     const used = Math.ceil((gain * phases.length) / MOST_VOLTAGE);
     for (let k = 0; k < phases.length; k++) {
       weights.seen[phases[k]] = k < used ? Math.min(1, (gain * phases.length) / used) : 0;
-      weights.reserved[phases[k]] = k < used ? 1 : 0;
+      doubtMs[k] = k < used ? UNUSED_MS.inferred : Math.max(0, doubtMs[k] - this.tickMs);
+      weights.reserved[phases[k]] = doubtMs[k] > 0 ? 1 : 0;
     }
     weights.seen[TOTAL] = weights.reserved[TOTAL] = gain;
   }

@@ -48,6 +48,8 @@ export class Ceiling {
   /** What the present run of trials has gained, and what the last one did. */
   private gain = -0;
   private lastGain = -0;
+  /** A car may take only a share of whatever it is offered. So its offer stays this much further above its level. */
+  private gap = -0;
   private makesRoom = false;
   private untestedMs = -0;
   private readonly end: number;
@@ -66,7 +68,7 @@ export class Ceiling {
   forget(): void {
     this.level = this.hope = this.offer = this.planned = this.expected = Number.POSITIVE_INFINITY;
     this.slowest = Number.NEGATIVE_INFINITY;
-    this.step = this.shortfall = 0;
+    this.step = this.gap = this.shortfall = 0;
     this.makesRoom = false;
   }
 
@@ -91,6 +93,7 @@ export class Ceiling {
     if (this.level === Number.POSITIVE_INFINITY) return;
     this.age();
     if (this.step > 0) this.offer = this.base + this.step;
+    else if (this.gap > 0) this.offer = this.level + this.gap + TRIAL.standing * device.rating;
     this.planned = this.makesRoom ? Math.max(this.level, this.offer) : this.level;
     this.expected = this.step > 0 ? Math.max(this.level, this.offer) : this.level;
     if (this.level >= this.end - TRIAL.unseen * device.rating) this.forget();
@@ -135,9 +138,9 @@ export class Ceiling {
       this.gain = this.step = 0;
       this.base = this.hope = this.level;
       this.from = power;
-      // A car may take only a share of whatever it is offered, so a lower offer could take from it.
       const isAwakeCar = device.kind === 'charger' && way > 0 && this.base > AWAKE * device.rating;
-      this.offer = this.base + (isAwakeCar ? 1 : TRIAL.standing) * device.rating;
+      this.gap = isAwakeCar ? Math.max(0, command - power) : 0;
+      this.offer = this.base + TRIAL.standing * device.rating;
       this.makesRoom = false;
     }
     // A command towards zero stays, since a device that is only slow must not be held up on its way there.

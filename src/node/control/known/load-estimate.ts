@@ -8,6 +8,8 @@ import { Noise } from './noise.ts';
 const SMOOTHING = 0.2;
 /** A meter jitters even at zero, as if it read so many times the least move that it must show. */
 const IDLE_SIZE = 5;
+/** While the devices move, the doubt of a phase's load grows by a visible move in this time. */
+const PHASE_AGES_MS = 30_000;
 
 /**
  * A circuit's uncontrolled load: its meter, less what its devices delivered at the same moment. That moment is not
@@ -40,6 +42,7 @@ export class LoadEstimate {
   /** The last new reading, less the devices as they were read. */
   private lastLoad = -0;
   private hasStepped = false;
+  private projectedAtMs = -0;
   private resolution = -0;
 
   /** A phase takes its meter's delay from the estimate of the `total`, in which every move shows. */
@@ -49,9 +52,9 @@ export class LoadEstimate {
 
   /** Takes a census, whose meter fields start at `at`. */
   update(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
-    const { history, sample, delay } = this;
+    const { history, sample, delay, total } = this;
     history.add(report, at, census, this);
-    if (!this.isKnown && !this.total) delay.start(report, at);
+    if (!this.isKnown && !total) delay.start(report, at);
     this.reassign(report, at, census);
     const serial = report[at + MeterField.serial] | 0;
     const ageMs = report[at + MeterField.ageMs];
@@ -60,14 +63,16 @@ export class LoadEstimate {
     this.isSilent = this.isKnown && ageMs > report[at + MeterField.repeatMs] + delay.mostMs;
     if (serial === 0 || !(this.hasSample || this.isSilent)) return;
 
-    sample.isRepeat = this.isKnown && report[at + MeterField.power] === sample.power;
+    // A phase that reads the same while the total changes is not frozen.
+    sample.isRepeat =
+      this.isKnown && report[at + MeterField.power] === sample.power && total?.sample.isRepeat !== false;
     sample.power = report[at + MeterField.power];
     sample.timeMs = census.timeMs - (this.hasSample ? ageMs : 0);
     sample.waitedMs = report[at + (sample.isRepeat ? MeterField.repeatMs : MeterField.pollMs)];
     this.resolution = report[at + MeterField.resolution];
     sample.error = this.noise.band + this.resolution / 2;
     sample.visibleMove = Math.max(report[at + MeterField.visibleMove], 2 * this.noise.band);
-    if (this.hasSample && !this.total) delay.learn(sample);
+    if (this.hasSample && !total) delay.learn(sample);
     history.toMs = sample.timeMs;
     history.fromMs = sample.timeMs - delay.mostMs - sample.waitedMs;
     history.find();
@@ -85,6 +90,7 @@ export class LoadEstimate {
     this.isKnown = true;
     if (sample.isRepeat) this.takeRepeat();
     else this.takeChange();
+    if (total && this.isDubious) total.isDubious = true;
   }
 
   /**
@@ -133,8 +139,11 @@ export class LoadEstimate {
     this.hasStepped = unrounded > this.noise.band;
     this.load += this.hasStepped ? change : SMOOTHING * Math.sign(change) * unrounded;
     if (this.hasStepped) this.doubtUp = this.doubtDown = Number.POSITIVE_INFINITY;
-    this.doubtUp = Math.min(this.doubtUp, Math.max(0, most - this.load));
-    this.doubtDown = Math.min(this.doubtDown, Math.max(0, this.load - least));
+    // What a phase is known to carry rests on beliefs about each device's conductors, so it ages.
+    const ageing = this.total ? (sample.visibleMove * (sample.timeMs - this.projectedAtMs)) / PHASE_AGES_MS : 0;
+    this.projectedAtMs = sample.timeMs;
+    this.doubtUp = Math.min(this.doubtUp + ageing, Math.max(0, most - this.load));
+    this.doubtDown = Math.min(this.doubtDown + ageing, Math.max(0, this.load - least));
   }
 
   /** A cloud or a car's leaving may reach the meter before the device's own reading. It must not count twice. */

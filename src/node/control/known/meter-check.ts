@@ -8,8 +8,8 @@ const MATCH = 0.3;
 const TURNED = 0.05;
 /** A step of load goes against the devices once. A reversed meter makes them run away, with so many readings in a row. */
 const RUNAWAY_READINGS = 3;
-/** In visible moves: the least that is judged, and how far a test moves the devices. */
-const MOVE = { judged: 1.5, test: 2.5 } as const;
+/** In visible moves: the least that is judged; how far a test moves the devices, at least and if it can; and one that calls for a test if it is missed. */
+const MOVE = { judged: 1.5, least: 2, test: 2.5, missed: 2.75 } as const;
 /** A test gives up after this long, and so many of the meter's lags. A reference reading lasts as long. */
 const PATIENCE = { ms: 30_000, lags: 6, blockedMs: 5000 } as const;
 
@@ -45,6 +45,8 @@ export class MeterCheck {
   /** A meter that was found reversed before must pass its test. Any other need only not fail it. */
   private isRetrial = false;
   private hasFailedTest = false;
+  /** Whether it has stood still through one move already. */
+  private wasStill = false;
   /** Whether only a reversed meter explains the last reading of this test, although the move was not a clear one. */
   private onlyMirrors = false;
   /** Whether the meter is more likely reversed than not. */
@@ -57,6 +59,8 @@ export class MeterCheck {
   private lastPower = -0;
   private lastLoad = -0;
   private testedAtMs = Number.NEGATIVE_INFINITY;
+  /** When the reading was taken that last cleared it of being reversed. */
+  private clearedAtMs = Number.NEGATIVE_INFINITY;
   /** When to try the other way, if the devices have not made the move. */
   private turnAtMs = -0;
   /** An earlier reading, against which a move is measured. */
@@ -68,7 +72,11 @@ export class MeterCheck {
   private measuredThen = -0;
   private leftAtMs = Number.POSITIVE_INFINITY;
 
-  constructor(readonly estimate: LoadEstimate) {
+  /** Below another meter, the devices may have made up for a step of load before this one could show it. */
+  constructor(
+    readonly estimate: LoadEstimate,
+    private readonly isBelowMeter: boolean,
+  ) {
     this.reference.timeMs = Number.NEGATIVE_INFINITY;
   }
 
@@ -76,14 +84,18 @@ export class MeterCheck {
     return this.phase !== Phase.watching;
   }
 
+  get isTestingSign(): boolean {
+    return this.isTesting && this.suspicion === Trust.reversed;
+  }
+
   /** Runs after the estimate has taken the same census, whose meter fields start at `at`. */
   update(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
     const { looseSample: sample, hasSample, isSilent, lagMs, isDubious, load } = this.estimate;
     if (this.trust === Trust.frozen || this.trust === Trust.reversed) return;
-    this.allowForSurprises(report, at);
+    this.allowForSurprises(report, at, census);
     if (hasSample) this.checkStillness(report, at);
     if (hasSample || isSilent) this.checkDirection();
-    if (Math.abs(report[at + MeterField.measured] - this.measuredThen) > MOVE.test * sample.visibleMove)
+    if (Math.abs(report[at + MeterField.measured] - this.measuredThen) > MOVE.missed * sample.visibleMove)
       this.leftAtMs = Math.min(this.leftAtMs, census.timeMs);
 
     // A sign that turns with no device to explain it looks like a lot of room, which must not be used before it is sure.
@@ -97,7 +109,9 @@ export class MeterCheck {
     if (hasTurned && !this.isTesting) this.suspect(Trust.reversed, census);
 
     const asked = report[at + MeterField.suspicion];
-    const hasWaited = census.timeMs > this.testedAtMs + PATIENCE.ms + PATIENCE.lags * lagMs;
+    // A retrial that has not been calm yet has shown nothing either way.
+    const patience = this.isRetrial && this.phase === Phase.holding ? 2 : 1;
+    const hasWaited = census.timeMs > this.testedAtMs + patience * (PATIENCE.ms + PATIENCE.lags * lagMs);
     const missedAMove = hasSample && sample.timeMs - lagMs > this.leftAtMs;
     if (this.isTesting) {
       // A meter that sends only changes, and sent none in all of a test, is frozen too.
@@ -112,8 +126,8 @@ export class MeterCheck {
     } else if (hasWaited && (isDubious || missedAMove || asked === Trust.frozen)) this.suspect(Trust.frozen, census);
   }
 
-  /** A device that has moved unforeseen may have done so before the readings that were noted. */
-  private allowForSurprises(report: Float64Array, at: number): void {
+  /** A device that has moved unforeseen may have done so before the readings that were noted, or that ended a test. */
+  private allowForSurprises(report: Float64Array, at: number, census: { readonly timeMs: number }): void {
     const up = report[at + MeterField.surpriseUp];
     const down = report[at + MeterField.surpriseDown];
     this.highestLow -= down;
@@ -121,13 +135,23 @@ export class MeterCheck {
     this.reference.low -= down;
     this.reference.high += up;
     this.measuredThen += up - down;
+    if (up + down <= this.estimate.looseSample.visibleMove || this.isTesting) return;
+    if (census.timeMs - report[at + MeterField.surpriseMs] / (up + down) < this.clearedAtMs)
+      this.suspect(Trust.reversed, census);
   }
 
   private checkStillness(report: Float64Array, at: number): void {
     const { looseSample: sample } = this.estimate;
     this.highestLow = sample.isRepeat ? Math.max(this.highestLow, sample.low) : sample.low;
     this.lowestHigh = sample.isRepeat ? Math.min(this.lowestHigh, sample.high) : sample.high;
-    if (this.highestLow - this.lowestHigh > sample.visibleMove) this.trust = Trust.frozen;
+    const isStill = this.highestLow - this.lowestHigh > sample.visibleMove;
+    if (isStill && (this.wasStill || !this.isBelowMeter)) this.trust = Trust.frozen;
+    else if (isStill) {
+      this.wasStill = true;
+      this.highestLow = sample.low;
+      this.lowestHigh = sample.high;
+      this.suspect(Trust.frozen, sample);
+    }
     if (sample.isRepeat) return;
     this.measuredThen = report[at + MeterField.measured];
     this.leftAtMs = Number.POSITIVE_INFINITY;
@@ -183,6 +207,12 @@ export class MeterCheck {
     return power >= Math.max(high, -low) + visibleMove;
   }
 
+  /** The same of its opposite. */
+  private showsGenerator(): boolean {
+    const { power, low, high, visibleMove } = this.estimate.looseSample;
+    return -power >= Math.max(high, -low) + visibleMove;
+  }
+
   private isCalm(): boolean {
     const { low, high, visibleMove } = this.estimate.looseSample;
     return high - low < visibleMove / 2;
@@ -206,12 +236,12 @@ export class MeterCheck {
   private move(now: { readonly timeMs: number }): void {
     const { looseSample: sample, lagMs } = this.estimate;
     const { flow, up, down, metered, least, most } = this.room;
-    const distance = MOVE.test * sample.visibleMove;
+    const distance = Math.min(MOVE.test * sample.visibleMove, Math.max(MOVE.least * sample.visibleMove, up, down));
     const ifWrong = this.isLikely ? -metered : metered;
     const marginUp = most - (this.isRetrial ? ifWrong : Math.max(metered, ifWrong));
     const marginDown = (this.isRetrial ? ifWrong : Math.min(metered, ifWrong)) - least;
     // Only a strong suspicion is worth passing a limit for. Equal limits are passed by any move.
-    const mayPass = !this.isRetrial && (this.isLikely || least === most);
+    const mayPass = !this.isRetrial && (this.isLikely || least === most || this.showsGenerator());
     const canRise = up >= distance && (marginUp >= distance || mayPass);
     const canFall = down >= distance && (marginDown >= distance || mayPass);
     if (!canRise && !canFall) {
@@ -235,12 +265,14 @@ export class MeterCheck {
   private giveUp(): void {
     // Without a test, a reading is still believable if its opposite would need a generator that nobody knows.
     if (this.isRetrial && !this.needsGenerator()) this.trust = Trust.reversed;
+    else if (this.wasStill) this.trust = Trust.frozen;
     else this.acquit();
   }
 
   private acquit(): void {
     if (this.isRetrial) this.trust = Trust.sound;
-    this.isRetrial = this.hasFailedTest = false;
+    else if (this.suspicion === Trust.reversed) this.clearedAtMs = this.estimate.looseSample.timeMs;
+    this.isRetrial = this.hasFailedTest = this.wasStill = false;
     this.suspicion = Trust.unjudged;
     this.phase = Phase.watching;
     this.reference.copy(this.estimate.looseSample);

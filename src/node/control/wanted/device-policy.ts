@@ -36,7 +36,7 @@ export class DevicePolicy {
     if (setting === undefined) return;
     if (!storage) {
       this.mode = parameters[setting] | 0;
-      this.price = this.mode === Mode.fast ? -PRECEDENCE.fast * this.scale.dearest : linear;
+      this.price = linear - (this.mode === Mode.fast ? PRECEDENCE.fast * this.scale.dearest : 0);
       return;
     }
     const reserve = parameters[setting] / 100;
@@ -45,6 +45,6 @@ export class DevicePolicy {
     const margin = isHeld ? RESERVE.release : (Math.max(0, now.power) * aheadHours) / storage.capacity;
     if (heard) this.isSparing = reserve > 0 && soc <= reserve + margin;
     this.reserve = reserve;
-    this.price = this.isSparing ? PRECEDENCE.reserve * this.scale.dearest : linear;
+    this.price = linear + (this.isSparing ? PRECEDENCE.reserve * this.scale.dearest : 0);
   }
 }

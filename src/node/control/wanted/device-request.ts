@@ -34,6 +34,8 @@ export class DeviceRequest {
   trial = -0;
   /** The share of that trial for which its rows have room. */
   trialShare = -0;
+  /** Whether a limit is broken that more of it would restore. Then it tries all that it has at once. */
+  isNeeded = false;
   readonly policy: DevicePolicy;
   readonly solar: SolarShare;
   /** For a device with a least power. */
@@ -84,7 +86,7 @@ export class DeviceRequest {
       return;
     }
     this.least = min;
-    this.most = available && !isBarred ? max : 0;
+    this.most = available && !isBarred && this.switch?.timer.mustStop !== true ? max : 0;
     if (!storage) return;
     const hours = Math.max(TAPER.ms, TAPER.ticks * this.tickMs) / 3.6e6;
     const stored = Math.max(0, soc - storage.minSoc);
@@ -127,7 +129,8 @@ export class DeviceRequest {
     const atCeiling = isPushed && this.pushed > 0 && ceiling.level <= this.high + slack;
     const atFloor = isPushed && this.pushed < 0 && -floor.level >= this.low - slack;
     const wish = atCeiling ? Math.min(this.high, ceiling.planned) : atFloor ? this.low : this.optimum;
-    const further = atCeiling ? Math.max(wish, ceiling.offer) : atFloor ? Math.min(wish, -floor.offer) : wish;
+    const offer = this.isNeeded ? mostOffer : ceiling.offer;
+    const further = atCeiling ? Math.max(wish, offer) : atFloor ? Math.min(wish, -floor.offer) : wish;
     ceiling.pressed = atCeiling || wish > ceiling.level + slack;
     floor.pressed = atFloor || wish < -floor.level - slack;
     ceiling.cramped = atCeiling && this.trialShare < 1;

@@ -14,6 +14,8 @@ const MOST_DOUBLINGS = 5;
 const IDLE = { share: 0.1, ms: 60_000, pauseMs: 300_000, mostDoublings: 2 } as const;
 /** It gives up if it is on for this long without room for its first step. That counts as at least so many mistakes. */
 const STARVED = { ms: 60_000, doublings: 3 } as const;
+/** A device that must stop to keep a limit waits this long for room to do so. Two limits may each wait for the other. */
+const URGENT_STOP_MS = 20_000;
 
 /** Whether a device with a least power is on, and whether its least times let that change. */
 export class SwitchTimer {
@@ -21,8 +23,12 @@ export class SwitchTimer {
   /** For how long it has had a setpoint in this spell, and for how long it has been able to start. */
   runningMs = -0;
   waitedMs = -0;
+  /** Whether it was switched off to keep a limit. Its switch sets it. */
+  isUrgent = false;
   private msInState = Number.POSITIVE_INFINITY;
   private stoppedMs = Number.POSITIVE_INFINITY;
+  /** For how long it has stood at its least power since it was switched off. */
+  private leftRunningMs = -0;
   private idleMs = -0;
   private pauseMs = -0;
   /** -1 until it has first been switched off, and until it has first been so for being idle. */
@@ -64,8 +70,14 @@ export class SwitchTimer {
     return !this.on && this.idleDoublings >= 0 && !this.mayStart;
   }
 
+  /** Whether it has found no room for the step to its state. */
   get isStarved(): boolean {
-    return this.on && Math.min(this.msInState, this.stoppedMs) >= STARVED.ms;
+    const isLeft = this.on ? this.stoppedMs >= STARVED.ms : this.leftRunningMs >= STARVED.ms;
+    return this.msInState >= STARVED.ms && isLeft;
+  }
+
+  get mustStop(): boolean {
+    return !this.on && this.isUrgent && this.leftRunningMs >= URGENT_STOP_MS;
   }
 
   /** Counts a tick. A car that arrives must bid for room like any other. */
@@ -75,6 +87,7 @@ export class SwitchTimer {
     this.msInState += tickMs;
     this.stoppedMs = now.command > 0 ? 0 : this.stoppedMs + tickMs;
     if (this.on && now.command > 0) this.runningMs += tickMs;
+    this.leftRunningMs = !this.on && now.command === device.minPower ? this.leftRunningMs + tickMs : 0;
     this.waitedMs = this.on || this.wasIdle ? 0 : this.waitedMs + tickMs;
     const isDrawing = now.power >= IDLE.share * device.minPower;
     this.idleMs = this.on && device.sign > 0 && heard && now.command > 0 && !isDrawing ? this.idleMs + tickMs : 0;
@@ -85,6 +98,7 @@ export class SwitchTimer {
       this.runningMs = Math.max(0, this.minOnMs - START_MS);
     }
     this.wasHeard ||= heard;
+    if (!heard) this.resume();
     if (!isBarred && (!heard || available)) return;
     this.on = false;
     this.msInState = Number.POSITIVE_INFINITY;
@@ -92,7 +106,7 @@ export class SwitchTimer {
     this.doublings = this.idleDoublings = -1;
   }
 
-  /** For a new view. One that has fallen back to nothing is off, and owes no pause beyond its `minOffTime`. */
+  /** For a new view, or while it is silent. One that has fallen back to nothing is off, and owes no pause beyond its `minOffTime`. */
   resume(): void {
     if (!this.on || this.estimate.now.command > 0) return;
     this.on = false;

@@ -102,7 +102,7 @@ export class Switch {
   /** Obeys the order's call, and bids again. Returns whether it switched. */
   follow(order: Float64Array, rows: readonly RowPlace[]): boolean {
     const { timer, request } = this;
-    const { available, device } = request.estimate;
+    const { available } = request.estimate;
     const call =
       Math.floor(order[order.length - 1] / CALLS) === this.index ? order[order.length - 1] % CALLS : Call.none;
     if (call === Call.solveSwitched) this.askingMs = 0;
@@ -116,6 +116,7 @@ export class Switch {
     }
     if (hasWon) {
       this.hasTurn = !timer.on && this.isOwedTurn;
+      timer.isUrgent = this.breaksLimit;
       timer.toggle();
       request.solar.start();
     }
@@ -123,8 +124,7 @@ export class Switch {
     this.survey(order, rows);
     this.isWaiting = this.isNeedless = false;
     let kind: number = Bid.none;
-    if (available && request.hasOptimum && !request.policy.isBarred && !hasWon)
-      kind = device.sign < 0 ? this.bidOfGenerator() : timer.on ? this.bidToStop() : this.bidToStart();
+    if (available && request.hasOptimum && !request.policy.isBarred && !hasWon) kind = this.kindOfBid();
     const isQuestion = kind === Bid.question || kind === Bid.turn;
     this.isProved &&= this.isAsking && isQuestion;
     if (isQuestion) kind = this.isProved ? Bid.sure : this.quietMs > 0 ? Bid.none : kind;
@@ -175,6 +175,16 @@ export class Switch {
     return isFused && kind === 'charger' && (this.isClaiming || this.timer.waitedMs >= FUSE_TURN.everyMs);
   }
 
+  private get breaksLimit(): boolean {
+    return this.timer.on && this.request.estimate.now.command > 0 && Math.min(this.backRoom, this.limitRoom) < 0;
+  }
+
+  private kindOfBid(): number {
+    if (this.timer.isStarved) return Bid.sure;
+    if (this.request.estimate.device.sign < 0) return this.bidOfGenerator();
+    return this.timer.on ? this.bidToStop() : this.bidToStart();
+  }
+
   private bidToStart(): number {
     const { solar } = this.request;
     if (!this.timer.mayStart || Math.max(this.gain, this.fairGain) <= 0 || !solar.isCurrent) return Bid.none;
@@ -186,9 +196,8 @@ export class Switch {
 
   private bidToStop(): number {
     const { timer } = this;
-    const { solar, estimate } = this.request;
-    if (estimate.now.command > 0 && this.limitRoom < 0) return Bid.urgent;
-    if (timer.isStarved) return Bid.sure;
+    const { solar } = this.request;
+    if (this.breaksLimit) return Bid.urgent;
     if (!timer.mayStop) return Bid.none;
     const lacksSun = solar.isCurrent && (solar.hasRunOut || (this.mustYield && solar.hopedRoom < 0));
     const isInTheWay = this.room < 0 && (this.mustYield || this.fairGain < 0);
@@ -203,9 +212,7 @@ export class Switch {
       const isDue = this.reliefRoom < 0 ? timer.mayHurry : timer.mayStart && this.gain > 0;
       return isDue && this.room >= this.needed ? Bid.question : Bid.none;
     }
-    if (timer.isStarved) return Bid.sure;
     this.isNeedless = this.gain < 0 && this.reliefRoom >= request.hopedHigh;
-    const breaksLimit = request.estimate.now.command > 0 && Math.min(this.backRoom, this.limitRoom) < 0;
-    return breaksLimit || (timer.mayStop && this.needlessMs >= NEEDLESS_MS) ? Bid.question : Bid.none;
+    return this.breaksLimit || (timer.mayStop && this.needlessMs >= NEEDLESS_MS) ? Bid.question : Bid.none;
   }
 }

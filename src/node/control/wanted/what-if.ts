@@ -68,11 +68,12 @@ export class WhatIf implements Inputs {
     for (let i = 0; i < devices.length; i++) {
       const { device, inputs } = devices[i];
       const { request } = device;
-      const { ceiling, floor, heard } = request.estimate;
+      const { ceiling, heard } = request.estimate;
       const onOff = device.index === subject ? request.switch : undefined;
       if (!heard || (call === Call.solveAsIs && onOff === undefined)) continue;
-      inputs.low = isFirm ? Math.min(request.low, Math.max(request.hopedLow, -floor.planned)) : request.hopedLow;
-      inputs.high = Math.max(inputs.low, isFirm ? Math.min(request.hopedHigh, ceiling.planned) : request.hopedHigh);
+      const mayLack = isFirm && request.estimate.device.min === 0 && request.estimate.device.sign < 0;
+      inputs.low = request.hopedLow;
+      inputs.high = Math.max(inputs.low, mayLack ? Math.min(request.hopedHigh, ceiling.planned) : request.hopedHigh);
       inputs.price = onOff === undefined ? request.policy.price : onOff.askedPrice;
       if (onOff !== undefined && call === Call.solveSwitched) {
         const isCapped = request.solar.cap < Number.POSITIVE_INFINITY;
