@@ -32,6 +32,22 @@ const SITE = {
   },
 };
 
+const BAY = { circuit: 'grid', kind: 'charger', rating: '16 A', minPower: '6 A', minOnTime: '2 s', minOffTime: '0.1 s' };
+const GARAGE = {
+  links: 'line',
+  circuits: { grid: { meter: { agent: 'gate' }, currentLimit: '16 A', importPrice: 0.5, exportPrice: 0.08 } },
+  agents: {
+    gate: {
+      devices: {
+        sun: { circuit: 'grid', kind: 'pv', rating: '10 kW' },
+        store: { circuit: 'grid', kind: 'battery', rating: '3 kW', capacity: '1 MWh', reserve: '60 %' },
+        diesel: { ...BAY, kind: 'generator', rating: '3 kW', minPower: '1 kW' },
+      },
+    },
+    bays: { devices: { a: BAY, b: { ...BAY, phases: ['L2', 'L3', 'L1'] }, c: { ...BAY, mode: 'solar' } } },
+  },
+};
+
 /** The demands are whole, so that handing one over boxes nothing. */
 function changing(fleet: object, demands: readonly number[], everyTicks: number): Workload {
   const simulation = new Simulation(modelFrom(fleet), { loss: 0.05 });
@@ -59,28 +75,43 @@ function endless(method: string, estimator: string): Workload {
   return { simulation, tick: () => simulation.tick() };
 }
 
-/** The target changes every second, and is at times out of reach. Clouds pass. */
-async function scenario(): Promise<Workload> {
+/** Each input is a function of the second. */
+async function scenario(site: object, inputs: Record<string, (second: number) => number>): Promise<Workload> {
   const hours = 3;
-  const targets = Array.from({ length: 3600 * hours }, (_, second) => [5.5, 12, 8.25, -45, 16][second % 5]);
-  const sun = targets.map((_, second) => (second % 13 < 9 ? 7 : 2.5));
   const written = {
     version: 1,
     fleet: 'site',
     duration: `${hours} h`,
     network: { loss: 0.05, delay: '20 ms', jitter: '10 ms', duplicate: 0.02, corrupt: 0.01 },
-    plant: { meterNoise: '1 %' },
-    inputs: {
-      'sun.available': { csv: 'sun', period: '1 s', scale: '1 kW' },
-      'grid.target': { csv: 'targets', period: '1 s', scale: '1 kW' },
-    },
+    plant: { meterNoise: '1 %', devices: site === GARAGE ? { b: { deviceCurrents: false } } : {} },
+    inputs: Object.fromEntries(Object.keys(inputs).map((name) => [name, { csv: name, period: '1 s' }])),
   };
   const files = {
-    fleet: async () => modelFrom(SITE),
-    text: async (file: string) => ({ file, text: (file === 'sun' ? sun : targets).join('\n') }),
+    fleet: async () => modelFrom(site),
+    text: async (file: string) => ({ file, text: Array.from({ length: 3600 * hours }, (_, second) => inputs[file](second)).join('\n') }),
   };
   const run = new ScenarioRun(await readScenario(JSON.stringify(written), 'scenario', files), 1);
   return { simulation: run.simulation, tick: () => run.step() };
+}
+
+const clouds = (second: number): number => (second % 13 < 9 ? 7 : 2.5);
+
+/** The target changes every second, and is at times out of reach. */
+function following(): Promise<Workload> {
+  return scenario(SITE, { 'sun.available': clouds, 'grid.target': (second) => [5.5, 12, 8.25, -45, 16][second % 5] });
+}
+
+/** Cars come, change their mode and take turns. The import price swings about the export price and the diesel's cost. */
+function garage(): Promise<Workload> {
+  return scenario(GARAGE, {
+    'sun.available': clouds,
+    'grid.load.L1': (second) => (second % 31 < 18 ? 0.5 : 8),
+    'grid.importPrice': (second) => (second % 70 < 35 ? 0.5 : 0.05) + (second % 2) / 1000,
+    'a.available': (second) => (second % 29 < 27 ? 11 : 0),
+    'a.carPhases': (second) => 1 + (Math.floor((second + 1) / 29) % 3),
+    'a.mode': (second) => [0, 2, 0, 3][Math.floor(second / 11) % 4],
+    'b.carPhases': () => 1,
+  });
 }
 
 /** Shows that the measure can see a little. */
@@ -105,6 +136,7 @@ export const WORKLOADS: Readonly<Record<string, () => Workload | Promise<Workloa
   'gradient, consensus': () => endless('gradient', 'consensus'),
   'nesterov, sweep': () => endless('nesterov', 'sweep'),
   'nesterov, consensus': () => endless('nesterov', 'consensus'),
-  'a site in the scenario runner, on a bad network': scenario,
+  'a site in the scenario runner, on a bad network': following,
+  'a garage in the scenario runner, on a bad network': garage,
   [LEAK]: leak,
 };

@@ -9,7 +9,7 @@ import { CarCensusLayout, type CarPlace } from './car-census-layout.ts';
 import { CarCoordinator } from './car-coordinator.ts';
 import { emptyFront } from './census-layout.ts';
 import type { Coordinator } from './coordinator.ts';
-import { TurnTrailer } from './protocol.ts';
+import { TurnOrder, TurnTrailer } from './protocol.ts';
 import { takeSurplus, tellSurplus } from './wanted/surplus.ts';
 import { tellTurn } from './wanted/turns.ts';
 
@@ -25,7 +25,6 @@ export class CarCensus implements SweepRule {
   private readonly places: readonly CarPlace[];
   private readonly root: CarCoordinator | undefined;
   private readonly rounds: SweepRounds;
-  private hasBegun = false;
 
   /** `census` is the order of the main census. */
   constructor(
@@ -43,7 +42,6 @@ export class CarCensus implements SweepRule {
     this.root = coordinator && new CarCoordinator(site, problem, layout, coordinator);
     this.rounds = new SweepRounds(tree, this, boot, ChannelId.carCensus);
     this.channels = this.rounds.channels;
-    this.hasBegun = true;
   }
 
   advance(): void {
@@ -53,10 +51,11 @@ export class CarCensus implements SweepRule {
 
   follow(missedOrders: boolean): void {
     const { devices, places, order, report } = this;
+    const hasSolar = order[TurnOrder.hasSolar] > 0;
     report.fill(0);
     for (let i = 0; i < devices.length; i++) {
-      if (this.hasBegun && !missedOrders) takeSurplus(devices[i], order, places[i].surplusGrantsAt);
-      tellSurplus(devices[i], this.census, report, places[i].surplusSumsAt);
+      if (hasSolar && !missedOrders) takeSurplus(devices[i], order, places[i].surplusGrantsAt);
+      if (hasSolar) tellSurplus(devices[i], this.census, report, places[i].surplusSumsAt);
       tellTurn(devices[i], places[i], order, report);
     }
   }

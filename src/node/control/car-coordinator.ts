@@ -6,8 +6,8 @@ import type { Coordinator } from './coordinator.ts';
 import { CLAIM, SurplusGrant, TURN_SUMS, TurnOrder, TurnSum, TurnTrailer } from './protocol.ts';
 import { grantSurplus } from './wanted/surplus.ts';
 
-/** The period while a car is in `solar` or room is being made, and that of going through the waiting cars. */
-const PERIOD_MS = { busy: 200, queue: 10_000 } as const;
+/** The period while a car is in `solar` or room is being made, and while cars only wait. */
+const PERIOD_MS = { busy: 200, waiting: 500 } as const;
 /** Room that a car has not taken after this long, and so many ticks, is given up. */
 const CLAIM_LASTS = { ms: 30_000, ticks: 1000 } as const;
 /** A switch changes the sums of one census, and the grants of the next. */
@@ -24,8 +24,9 @@ export class CarCoordinator {
   private owed = 0;
   private claim = -0;
   private isGranted = false;
+  /** Whether one has been found to fit. Those before it are then heard again, since that may be new. */
+  private isSecondPass = false;
   private sinceCensusMs = -0;
-  private sincePassMs = -0;
   private grantedMs = -0;
 
   constructor(
@@ -42,7 +43,6 @@ export class CarCoordinator {
   update(): void {
     const { standIns, switches, auction } = this.coordinator;
     this.sinceCensusMs += this.tickMs;
-    this.sincePassMs += this.tickMs;
     this.grantedMs += this.tickMs;
     if (this.seenRevision !== standIns.revision) {
       this.seenRevision = standIns.revision;
@@ -64,7 +64,7 @@ export class CarCoordinator {
       const needed = report[TURN_SUMS * k + TurnSum.needed];
       fits &&= needed === 0 || rows[k].account.room + report[TURN_SUMS * k + TurnSum.yielded] >= needed;
     }
-    for (let k = 0; k < surpluses.length; k++) {
+    for (let k = 0; k < surpluses.length && order[TurnOrder.hasSolar] > 0; k++) {
       const { row, surplusAt, surplusSumsAt, surplusGrantsAt } = surpluses[k];
       grantSurplus(rows[row].account, report, surplusSumsAt, order, surplusGrantsAt);
       const needed = report[surplusAt + TurnSum.needed];
@@ -74,47 +74,38 @@ export class CarCoordinator {
     if (order[TurnOrder.claim] !== this.claim) return;
     if (this.isGranted) {
       if (!isWaiting || this.grantedMs > Math.max(CLAIM_LASTS.ms, CLAIM_LASTS.ticks * this.tickMs)) this.endClaim();
-    } else if (fits) this.grant(report, order);
-    else if (this.claim > 0 || this.sincePassMs >= PERIOD_MS.queue) {
-      this.claim = report[trailerAt + TurnTrailer.next];
-      this.sincePassMs = 0;
+    } else if (fits && this.isSecondPass) {
+      this.isGranted = true;
+      this.grantedMs = 0;
+    } else {
+      this.claim = fits ? 0 : report[trailerAt + TurnTrailer.next];
+      this.isSecondPass = fits || (this.isSecondPass && this.claim > 0);
     }
+    // The room is kept for the claimant. So it runs short for those in its way, and no other car takes it.
+    const kept = this.isGranted ? 1 : 0;
+    for (let k = 0; k < rows.length; k++) rows[k].account.claimed = kept * report[TURN_SUMS * k + TurnSum.needed];
+    for (let k = 0; k < surpluses.length; k++)
+      order[surpluses[k].surplusGrantsAt + SurplusGrant.hopedRoom] -= kept * report[surpluses[k].surplusAt + TurnSum.needed];
   }
 
   callsCensus(order: Float64Array): boolean {
     const { ready, isAnyWaiting } = this.coordinator;
-    const isDue =
-      this.claim !== order[TurnOrder.claim] ||
-      this.owed > 0 ||
-      ((this.hasSolar || this.isGranted) && this.sinceCensusMs >= PERIOD_MS.busy) ||
-      (isAnyWaiting && this.sincePassMs >= PERIOD_MS.queue);
+    const isBusy = this.hasSolar || this.isSecondPass || order[TurnOrder.isGranted] > 0;
+    const isNeeded = isBusy || isAnyWaiting || this.claim !== order[TurnOrder.claim];
+    const isDue = this.owed > 0 || (isNeeded && this.sinceCensusMs >= (isBusy ? PERIOD_MS.busy : PERIOD_MS.waiting));
     if (!ready || !isDue) return false;
     order[TurnOrder.claim] = this.claim;
     order[TurnOrder.isGranted] = this.isGranted ? 1 : 0;
+    order[TurnOrder.hasSolar] = this.hasSolar ? 1 : 0;
     this.owed = Math.max(0, this.owed - 1);
     this.sinceCensusMs = 0;
     return true;
   }
 
-  /** The room is kept for the claimant. So it runs short for those in its way, and no other car takes it. */
-  private grant(report: Float64Array, order: Float64Array): void {
-    const { rows } = this.coordinator;
-    const { surpluses } = this.layout;
-    for (let k = 0; k < rows.length; k++) rows[k].account.claimed = report[TURN_SUMS * k + TurnSum.needed];
-    for (let k = 0; k < surpluses.length; k++) {
-      const { row, surplusAt, surplusSumsAt, surplusGrantsAt } = surpluses[k];
-      rows[row].account.claimedSurplus = report[surplusAt + TurnSum.needed];
-      grantSurplus(rows[row].account, report, surplusSumsAt, order, surplusGrantsAt);
-    }
-    this.isGranted = true;
-    this.grantedMs = 0;
-  }
-
   private endClaim(): void {
     const { rows } = this.coordinator;
-    for (let k = 0; k < rows.length; k++) rows[k].account.claimed = rows[k].account.claimedSurplus = 0;
-    this.isGranted = false;
+    for (let k = 0; k < rows.length; k++) rows[k].account.claimed = 0;
+    this.isGranted = this.isSecondPass = false;
     this.claim = 0;
-    this.sincePassMs = PERIOD_MS.queue;
   }
 }

@@ -101,9 +101,9 @@ export const CALLS = 6;
 
 /** A claim to a turn is the car's value and its wait times these, plus its index. */
 export const CLAIM = { value: 2 ** 32, wait: 2 ** 20 } as const;
-/** The claim that is being heard, or 0; and whether room is being made for it. */
-export const TurnOrder = { claim: 0, isGranted: 1 } as const;
-export const TURN_ORDERS = 2;
+/** The claim that is being heard, or 0; whether room is being made for it; and whether any car is in `solar`. */
+export const TurnOrder = { claim: 0, isGranted: 1, hasSolar: 2 } as const;
+export const TURN_ORDERS = 3;
 /** In each row: what the claimant needs, and what would give way to it. */
 export const TurnSum = { needed: 0, yielded: 1 } as const;
 export const TURN_SUMS = 2;

@@ -33,8 +33,11 @@ export class InputPlayer {
       const { kind, index } = one.input;
       if (kind === 'load') this.plant.loads[index] = values[one.row];
       else if (kind === 'parameter') this.setParameter(index, values, one.row);
+      else if (kind === 'soc') this.plant.devices[index].soc = values[one.row];
+      else if (kind === 'room') this.plant.devices[index].room = values[one.row];
+      else if (kind === 'carPhases') this.plant.devices[index].carPhases = values[one.row] | 0;
       // Measured PV is a little negative at night.
-      else this.plant.devices[index][kind] = Math.max(0, values[one.row]);
+      else this.plant.devices[index].available = Math.max(0, values[one.row]);
     }
   }
 }

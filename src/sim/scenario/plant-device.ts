@@ -14,7 +14,7 @@ export class PlantDevice {
   /** The energy that a car will still take. */
   room = Number.POSITIVE_INFINITY;
   /** How many of its conductors are in use: for a charger, at most as many as its car has. */
-  carPhases = -0;
+  carPhases: number;
   /** The setpoint that it goes by: the last that it heard, or its fallback once it has reverted. */
   setpoint = -0;
   /** It ignores setpoints; its writes fail; or it neither hears nor answers. */
@@ -71,7 +71,7 @@ export class PlantDevice {
   }
 
   get conductors(): number {
-    return Math.min(this.device.phases.length, this.carPhases | 0);
+    return Math.min(this.device.phases.length, this.carPhases);
   }
 
   hear(setpoints: Float64Array, k: number): void {

@@ -1,3 +1,4 @@
+import { TOTAL } from '../../../model/site/supply.ts';
 import type { RowPlace } from '../census-layout.ts';
 import { type DeviceEstimate, QUICKEST_MS } from '../known/device-estimate.ts';
 import { Grant, MeterField, SUMS } from '../protocol.ts';
@@ -134,7 +135,10 @@ export class DispatchedDevice {
     const at = sumsAt + SUMS;
     const weight = row.coefficients[this.index] * weights.seen[row.phase];
     // A group's first census stands for the time before it too.
-    const { low, high } = this.hasReported ? this.estimate.likely : this.estimate.lately;
+    const range = this.hasReported ? this.estimate.likely : this.estimate.lately;
+    const isVague = weights.isVague && row.phase !== TOTAL;
+    const low = isVague ? 0 : range.low;
+    const high = Math.max(range.high, isVague ? Math.min(TOTAL * range.high, now.commandHigh) : range.high);
     report[at + MeterField.measured] += weight * now.power;
     // It starts on its new grant at once, and the meter's agent may answer this census a little later.
     const skewMs = SKEW_TICKS * this.tickMs;

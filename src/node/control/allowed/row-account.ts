@@ -33,6 +33,8 @@ export interface RowSetup {
 /** Devices on their way may pass a limit by this share of it, or of the smallest rating. */
 const TOLERANCE = { limit: 0.004, rating: 0.002 } as const;
 
+/** A row that grants less than this share of what is asked is blocked. */
+const BLOCKED = 0.05;
 const NOMINAL = new Weights();
 
 /** The coordinator's account of one row: how much room it has, and who gets that. */
@@ -50,9 +52,8 @@ export class RowAccount {
   granted = -0;
   /** What could be switched on within its limit and its target. */
   room = -0;
-  /** The room that is kept for a car whose turn it is: in this row, and in its surplus. The car census sets these. */
+  /** The room that is kept for a car whose turn it is. The car census sets it. */
   claimed = -0;
-  claimedSurplus = -0;
   /** The bounds without regard to rises that are held back. */
   private readonly bounds = { least: -0, most: -0 };
   /** The sum of its devices when its meter was last above suspicion. */
@@ -162,9 +163,10 @@ export class RowAccount {
     // Between equal limits nothing could move, so they work as a target does.
     const open = row.most - row.least <= TOLERANCE.rating * smallestRating ? Number.POSITIVE_INFINITY : 0;
     // A move that restores one bound need not wait for what might happen at the other.
+    const isTested = check?.isTesting === true;
     const heading = load + sums[Sum.heading];
-    const roomUp = Math.max(open, most - load - this.doubtUp - sums[Sum.high], this.bounds.least - heading);
-    const roomDown = Math.max(open, load - this.doubtDown + sums[Sum.low] - least, heading - this.bounds.most);
+    const roomUp = Math.max(open, most - load - this.doubtUp - sums[Sum.high], (isTested ? this.bounds.least : bottom) - heading);
+    const roomDown = Math.max(open, load - this.doubtDown + sums[Sum.low] - least, heading - (isTested ? this.bounds.most : top));
     order[at + Grant.up] = roomUp >= sums[Sum.askedUp] ? 1 : roomUp / sums[Sum.askedUp];
     order[at + Grant.down] = roomDown >= sums[Sum.askedDown] ? 1 : roomDown / sums[Sum.askedDown];
     const up = order[at + Grant.up] * sums[Sum.askedUp];
@@ -174,8 +176,11 @@ export class RowAccount {
 
     // Trials get only the room that the optimum leaves, or they would keep other devices from their share.
     const wanted = load + sums[Sum.wanted];
-    const spareUp = Math.max(open, most - wanted - sums[Sum.reservedUp]);
-    const spareDown = Math.max(open, wanted - sums[Sum.reservedDown] - least);
+    // Nor do they get any while the way to the optimum is blocked, since their offers may be what blocks it.
+    const isBlockedUp = sums[Sum.heldUp] > 0 && order[at + Grant.up] < BLOCKED;
+    const isBlockedDown = sums[Sum.heldDown] > 0 && order[at + Grant.down] < BLOCKED;
+    const spareUp = isBlockedUp ? 0 : Math.max(open, most - wanted - sums[Sum.reservedUp]);
+    const spareDown = isBlockedDown ? 0 : Math.max(open, wanted - sums[Sum.reservedDown] - least);
     order[at + Grant.trialUp] = spareUp >= sums[Sum.trialsUp] ? 1 : spareUp / sums[Sum.trialsUp];
     order[at + Grant.trialDown] = spareDown >= sums[Sum.trialsDown] ? 1 : spareDown / sums[Sum.trialsDown];
     order[at + Grant.limitRoom] = Math.min(NONE, most) - load - sums[open > 0 ? Sum.hoped : Sum.least];

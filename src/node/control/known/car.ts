@@ -9,7 +9,7 @@ import type { Weights } from './weights.ts';
 const CURRENT = { inUse: 1, clear: 3 } as const;
 /**
  * A conductor's room is given up once a new car, or one that did use it, has left it unused for so long. Where that is
- * only inferred, the meter's estimate of the load must first have unlearnt what it made of the car.
+ * only inferred, the meter must first show the load beside the car.
  */
 const UNUSED_MS = { new: 10_000, used: 60_000, inferred: 20_000 } as const;
 /** The voltage may be this much above the nominal one. */
@@ -60,6 +60,8 @@ export class Car {
     this.isInDoubt = false;
     for (let k = 0; isNew && k < doubtMs.length; k++) doubtMs[k] = UNUSED_MS.new;
     uptake.observe(isNew);
+    const mayUseFewer = uptake.draw < (MOST_VOLTAGE * this.now.commandHigh * (doubtMs.length - 1)) / doubtMs.length;
+    this.weights.isVague = mayUseFewer && !uptake.hasCurrents && !uptake.isHeld && uptake.gain === 1;
     if (uptake.hasCurrents) this.weighCurrents(readings, at);
     else this.weighPower();
     readings[at + Reading.power] = uptake.draw / uptake.gain;

@@ -42,6 +42,8 @@ export class LoadEstimate {
   /** The last new reading, less the devices as they were read. */
   private lastLoad = -0;
   private hasStepped = false;
+  /** Whether the last reading was believed. */
+  private isBelieved = false;
   private projectedAtMs = -0;
   private resolution = -0;
 
@@ -63,9 +65,8 @@ export class LoadEstimate {
     this.isSilent = this.isKnown && ageMs > report[at + MeterField.repeatMs] + delay.mostMs;
     if (serial === 0 || !(this.hasSample || this.isSilent)) return;
 
-    // A phase that reads the same while the total changes is not frozen.
     sample.isRepeat =
-      this.isKnown && report[at + MeterField.power] === sample.power && total?.sample.isRepeat !== false;
+      this.isKnown && report[at + MeterField.power] === sample.power;
     sample.power = report[at + MeterField.power];
     sample.timeMs = census.timeMs - (this.hasSample ? ageMs : 0);
     sample.waitedMs = report[at + (sample.isRepeat ? MeterField.repeatMs : MeterField.pollMs)];
@@ -90,7 +91,6 @@ export class LoadEstimate {
     this.isKnown = true;
     if (sample.isRepeat) this.takeRepeat();
     else this.takeChange();
-    if (total && this.isDubious) total.isDubious = true;
   }
 
   /**
@@ -112,6 +112,7 @@ export class LoadEstimate {
     const { sample, noise } = this;
     this.original.copy(sample);
     this.isDubious = false;
+    this.isBelieved = true;
     this.project();
     const load = sample.power - this.history.measured;
     noise.change = load - this.lastLoad;
@@ -119,12 +120,13 @@ export class LoadEstimate {
     this.lastLoad = load;
   }
 
-  /** A frozen meter repeats itself too. So a repeat may narrow what its first reading left open, and no more. */
+  /** A frozen meter repeats itself too. So a repeat may narrow what its first reading left open, and no more. A phase goes by its total. */
   private takeRepeat(): void {
-    const { sample, original } = this;
+    const { sample, original, total } = this;
     const needed = Math.max(sample.power - sample.high - this.load, this.load - sample.power + sample.low);
     this.isDubious = needed > sample.visibleMove;
-    if (this.isDubious || sample.low > original.high || sample.high < original.low) return;
+    this.isBelieved = total?.isBelieved ?? !(this.isDubious || sample.low > original.high || sample.high < original.low);
+    if (!this.isBelieved) return;
     this.project();
     this.noise.change = 0;
     if (this.hasSample && sample.timeMs > original.timeMs + this.lagMs) this.noise.learn();

@@ -21,13 +21,16 @@ export class Uptake {
   draw = -0;
   hasCurrents = false;
   gain = -0;
+  /** Whether it has drawn the same at two offers, and so has a limit of its own. */
+  isHeld = false;
   /** The offer at which it should be seen now, or 0. */
   testOffer = -0;
   private steadyOffer = -0;
   private steadyDraw = -0;
   private steadyMs = -0;
-  /** An offer of which it took too little, or 0; and the share that it took. */
-  private shortOffer = -0;
+  /** The least and the greatest offer of which it took the same share, which was too little; or 0. */
+  private shortLow = -0;
+  private shortHigh = -0;
   private shortShare = -0;
   private sinceTestMs = -0;
   private pauseMs = -0;
@@ -46,7 +49,8 @@ export class Uptake {
     const noise = 2 * now.noise * this.gain;
     const hasRisen = draw > (1 + STEADY.share) * this.steadyDraw + noise;
     if (isNewCar || (hasRisen && draw > (1 + PROOF.same) * this.gain * now.commandHigh + noise)) this.gain = 1;
-    if (isNewCar) this.shortOffer = this.testOffer = this.pauseMs = 0;
+    if (isNewCar) this.shortHigh = this.testOffer = this.pauseMs = 0;
+    if (isNewCar) this.isHeld = false;
     const isMoving = Math.abs(now.command - this.steadyOffer) > STEADY.share * now.command;
     this.steadyMs += this.tickMs;
     this.sinceTestMs += this.tickMs;
@@ -60,20 +64,21 @@ export class Uptake {
     if (now.command === 0 || !now.isNews || !hasArrived || this.steadyMs < STEADY.ms) return;
 
     const share = draw / now.command;
-    const isApart = Math.abs(now.command - this.shortOffer) > PROOF.apart * Math.max(now.command, this.shortOffer);
-    const isProved = isApart && this.shortOffer > 0 && Math.abs(share - this.shortShare) <= PROOF.same * share;
-    if (isProved) this.gain = Math.min(this.gain, Math.max(share, this.shortShare));
+    const isSame = this.shortHigh > 0 && Math.abs(share - this.shortShare) <= PROOF.same * share;
+    const isSameDraw = Math.abs(draw - this.shortShare * this.shortHigh) <= PROOF.same * draw;
+    if (this.shortHigh > 0 && !isSame) this.isHeld = isSameDraw;
+    this.shortLow = isSame ? Math.min(this.shortLow, now.command) : now.command;
+    this.shortHigh = isSame ? Math.max(this.shortHigh, now.command) : now.command;
+    if (this.shortLow < (1 - PROOF.apart) * this.shortHigh) this.gain = Math.min(this.gain, Math.max(share, this.shortShare));
     if (share > (1 + STEADY.share) * this.gain) this.gain = Math.min(1, share);
     const isShort = share >= LEAST_GAIN && share < (1 - PROOF.same) * this.gain;
-    if (isApart || !isShort) {
-      this.shortOffer = isShort ? now.command : 0;
-      this.shortShare = share;
-      this.testOffer = 0;
-    }
+    if (!isSame) this.shortShare = share;
+    if (!isShort) this.shortHigh = 0;
+    if (!isSame || !isShort) this.testOffer = 0;
     // With all that the charger has, the car lacks nothing, whichever it is.
     const thirds = (3 * share) / Math.min(2, Math.max(1, Math.round(3 * share)));
     const mayGain = now.command < (1 - STEADY.share) * this.device.max && Math.abs(thirds - 1) < VOLTAGE_TOLERANCE;
-    if (!isShort || !mayGain || this.hasCurrents || this.sinceTestMs < this.pauseMs) return;
+    if (!isShort || !mayGain || this.hasCurrents || this.isHeld || this.sinceTestMs < this.pauseMs) return;
     const lower = Math.max(this.device.minPower, now.command / TEST.factor);
     this.testOffer = lower < (1 - PROOF.apart) * now.command ? lower : TEST.factor * now.command;
     this.sinceTestMs = 0;

@@ -9,6 +9,8 @@ export class Weights {
   readonly seen = new Float64Array(TOTAL + 1).fill(1);
   /** What room is kept for. It is never less. */
   readonly reserved = new Float64Array(TOTAL + 1).fill(1);
+  /** Whether its power may be on fewer phases than `seen` says, with up to its whole offer on each. */
+  isVague = false;
   /** On a phase, a move that no meter has shown yet may be larger than its weight says, by this share. */
   doubt = -0;
 }

@@ -41,13 +41,12 @@ export class Auction {
     const row = this.subject - this.site.devices.length;
     // The first solve may have made its subject sure.
     if (call === Call.solveAsIs && this.bid >= Bid.sure * BID.kind) this.stage = Call.none;
-    if (call !== this.stage || call === Call.none) return;
+    const solves = call === this.stage && call !== Call.none;
     for (let k = 0; k < rows.length; k++) {
       const isOpen = this.isForTurn && rows[k].account.setup.row.phase !== TOTAL;
-      if (call === Call.solveSwitched) rows[k].writeWhatIf(whatIf.values, isOpen);
-      if (k === row) rows[k].changeSide(whatIf.values);
+      rows[k].writeWhatIf(whatIf.values, solves && call === Call.solveSwitched, isOpen, solves && k === row);
     }
-    whatIf.solve();
+    if (solves) whatIf.solve();
   }
 
   /** Writes the next census's call. Returns whether there is one. */
@@ -60,8 +59,7 @@ export class Auction {
       this.call = Call.switch;
       this.subject = bidder;
       this.stage = Call.none;
-    } else if (!whatIf.isBusy && this.stage !== Call.none) this.goOn();
-    else if (!whatIf.isBusy && this.mayAsk && kind !== Bid.sure) this.ask(kind, bidder);
+    } else if (!whatIf.isBusy && !this.goOn() && this.mayAsk && kind !== Bid.sure) this.ask(kind, bidder);
     order[order.length - 1] = this.call === Call.none ? 0 : CALLS * this.subject + this.call;
     return this.call !== Call.none;
   }
@@ -74,14 +72,15 @@ export class Auction {
     if (this.subject >= 0) this.call = this.stage = Call.solveSwitched;
   }
 
-  /** Limits come first, and then the cost. */
-  private goOn(): void {
+  /** Takes the open question a step further, if there is one. Limits come first, and then the cost. */
+  private goOn(): boolean {
+    if (this.stage === Call.none) return false;
     const { cost, shortfall } = this.whatIf.solver.verdict;
     if (this.stage === Call.solveSwitched) {
       this.switchedCost = cost;
       this.switchedShortfall = shortfall;
       this.call = this.stage = Call.solveAsIs;
-      return;
+      return true;
     }
     const relief = shortfall - this.switchedShortfall;
     const gain = Math.abs(relief) > SAME ? relief : cost - this.switchedCost;
@@ -90,5 +89,6 @@ export class Auction {
     if (row >= 0) this.rows[row].side.answer(pays);
     this.call = pays ? Call.accept : Call.reject;
     this.stage = Call.none;
+    return true;
   }
 }

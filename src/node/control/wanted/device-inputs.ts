@@ -17,8 +17,8 @@ export class DeviceInputs {
   /** Its inputs start at `at`, and its variables at `first` among the agent's. */
   constructor(
     private readonly request: DeviceRequest,
-    private readonly at: number,
-    private readonly first: number,
+    readonly at: number,
+    readonly first: number,
   ) {}
 
   /** Writes what the device asks for now. */
@@ -63,11 +63,6 @@ export class DeviceInputs {
     request.optimum =
       (low + (request.pushed === 0 ? moved : request.pushed > 0 ? span : 0)) / solved[at + DeviceInput.gain];
     request.takeOptimum();
-  }
-
-  /** Whether a solution with these inputs has it clearly above the low end of its range. */
-  isAboveLow(solution: Float64Array, solved: Float64Array): boolean {
-    return solved[this.at + DeviceInput.span] * solution[this.first] > MOVED.end * this.request.estimate.device.rating;
   }
 
   /** Whether it has changed since a solve with these inputs, in a way that could move the optimum. */

@@ -34,7 +34,7 @@ export class DeviceRequest {
   trial = -0;
   /** The share of that trial for which its rows have room. */
   trialShare = -0;
-  /** Whether a limit is broken that more of it would restore. Then it tries all that it has at once. */
+  /** Whether a limit is broken that more of it would restore. Then it tries at once all that it may have. */
   isNeeded = false;
   readonly policy: DevicePolicy;
   readonly solar: SolarShare;
@@ -129,7 +129,7 @@ export class DeviceRequest {
     const atCeiling = isPushed && this.pushed > 0 && ceiling.level <= this.high + slack;
     const atFloor = isPushed && this.pushed < 0 && -floor.level >= this.low - slack;
     const wish = atCeiling ? Math.min(this.high, ceiling.planned) : atFloor ? this.low : this.optimum;
-    const offer = this.isNeeded ? mostOffer : ceiling.offer;
+    const offer = this.isNeeded ? Math.max(ceiling.offer, ceiling.hope) : ceiling.offer;
     const further = atCeiling ? Math.max(wish, offer) : atFloor ? Math.min(wish, -floor.offer) : wish;
     ceiling.pressed = atCeiling || wish > ceiling.level + slack;
     floor.pressed = atFloor || wish < -floor.level - slack;

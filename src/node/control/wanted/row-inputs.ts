@@ -56,19 +56,17 @@ export class RowInputs {
     this.keptDown = this.account.sums[Sum.reservedDown];
   }
 
-  /** An open row has no bounds that the devices could reach. */
-  writeWhatIf(inputs: Float64Array, isOpen: boolean): void {
-    const { at, account } = this;
-    this.write(inputs);
-    if (!isOpen) return;
-    inputs[at + RowInput.offset] = 0;
-    inputs[at + RowInput.spanAbove] = inputs[at + RowInput.spanBelow] = 2 * account.setup.size * TOTAL;
-  }
-
-  changeSide(inputs: Float64Array): void {
-    const { importPrice, exportPrice } = this.account.setup.row;
-    const other = inputs[this.at + RowInput.priceAbove] === importPrice ? exportPrice : importPrice;
-    inputs[this.at + RowInput.priceAbove] = inputs[this.at + RowInput.priceBelow] = other;
+  /** It may write its inputs anew, without bounds that the devices could reach, and it may change their side. */
+  writeWhatIf(inputs: Float64Array, isNew: boolean, isOpen: boolean, changesSide: boolean): void {
+    const { at } = this;
+    const { row, size } = this.account.setup;
+    if (isNew) this.write(inputs);
+    if (isNew && isOpen) {
+      inputs[at + RowInput.offset] = 0;
+      inputs[at + RowInput.spanAbove] = inputs[at + RowInput.spanBelow] = 2 * size * TOTAL;
+    }
+    const other = inputs[at + RowInput.priceAbove] === row.importPrice ? row.exportPrice : row.importPrice;
+    if (changesSide) inputs[at + RowInput.priceAbove] = inputs[at + RowInput.priceBelow] = other;
   }
 
   /** Limits come first, since the pivot is kept within them; then the target, by its price; then the tariff. */

@@ -51,9 +51,9 @@ export function tellSurplus(device: DispatchedDevice, census: Float64Array, repo
   if (isFree) report[at + SurplusSum.hoped] += request.hopedHigh - request.high;
 }
 
-/** At the root. `circuit` gives the uncontrolled load, and what is kept for a car whose turn it is. */
+/** At the root. `circuit` gives the uncontrolled load. */
 export function grantSurplus(
-  circuit: { readonly load: number; readonly claimedSurplus: number },
+  circuit: { readonly load: number },
   report: Float64Array,
   at: number,
   order: Float64Array,
@@ -63,7 +63,7 @@ export function grantSurplus(
   const span = report[at + SurplusSum.span];
   order[grantsAt + SurplusGrant.share] = span > 0 ? Math.min(NONE, Math.max(0, room) / span) : 0;
   order[grantsAt + SurplusGrant.room] = room;
-  order[grantsAt + SurplusGrant.hopedRoom] = room + report[at + SurplusSum.hoped] - circuit.claimedSurplus;
+  order[grantsAt + SurplusGrant.hopedRoom] = room + report[at + SurplusSum.hoped];
 }
 
 export function takeSurplus({ request }: DispatchedDevice, order: Float64Array, grantsAt: number): void {

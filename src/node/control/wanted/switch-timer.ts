@@ -113,7 +113,9 @@ export class SwitchTimer {
     this.msInState = Number.POSITIVE_INFINITY;
   }
 
-  toggle(): void {
+  /** Runs with each census. */
+  toggleIf(hasWon: boolean): void {
+    if (!hasWon) return;
     const minOffMs = this.estimate.device.minOffMs ?? MIN_OFF_MS;
     if (this.isIdle) {
       this.idleDoublings = Math.min(IDLE.mostDoublings, this.idleDoublings + 1);

@@ -117,9 +117,9 @@ export class Switch {
     if (hasWon) {
       this.hasTurn = !timer.on && this.isOwedTurn;
       timer.isUrgent = this.breaksLimit;
-      timer.toggle();
       request.solar.start();
     }
+    timer.toggleIf(hasWon);
 
     this.survey(order, rows);
     this.isWaiting = this.isNeedless = false;

@@ -1,3 +1,4 @@
+import { DeviceInput } from '../../../model/site/problem.ts';
 import type { Site } from '../../../model/site/site.ts';
 import { ChannelId } from '../../mesh/wire/transceiver.ts';
 import { Newton } from '../../solver/newton/newton.ts';
@@ -8,6 +9,8 @@ import { CALLS, Call } from '../protocol.ts';
 
 /** Its results are never repeated. */
 const NEVER_TICKS = 0xfffffff;
+/** A device is clearly above its minimum if it is so by this share of its rating. */
+const CLEARLY = 5e-4;
 
 /**
  * A second solver, for choices that no price can make: it solves the site as it is and with one thing switched, and
@@ -51,7 +54,9 @@ export class WhatIf implements Inputs {
       solver.advance();
       if (switched === undefined || !solver.commits || solver.outcome === 'solving') continue;
       // The cost is convex. If a device would take more than its minimum, that is better than none.
-      if (switched.inputs.isAboveLow(solver.committed, solver.parameters)) switched.device.request.switch?.prove();
+      const { inputs, device } = switched;
+      const aboveLow = solver.parameters[inputs.at + DeviceInput.span] * solver.committed[inputs.first];
+      if (aboveLow > CLEARLY * device.request.estimate.device.rating) device.request.switch?.prove();
     }
   }
 
