@@ -32,7 +32,14 @@ const SITE = {
   },
 };
 
-const BAY = { circuit: 'grid', kind: 'charger', rating: '16 A', minPower: '6 A', minOnTime: '2 s', minOffTime: '0.1 s' };
+const BAY = {
+  circuit: 'grid',
+  kind: 'charger',
+  rating: '16 A',
+  minPower: '6 A',
+  minOnTime: '2 s',
+  minOffTime: '0.1 s',
+};
 const GARAGE = {
   links: 'line',
   circuits: { grid: { meter: { agent: 'gate' }, currentLimit: '16 A', importPrice: 0.5, exportPrice: 0.08 } },
@@ -88,7 +95,10 @@ async function scenario(site: object, inputs: Record<string, (second: number) =>
   };
   const files = {
     fleet: async () => modelFrom(site),
-    text: async (file: string) => ({ file, text: Array.from({ length: 3600 * hours }, (_, second) => inputs[file](second)).join('\n') }),
+    text: async (file: string) => ({
+      file,
+      text: Array.from({ length: 3600 * hours }, (_, second) => inputs[file](second)).join('\n'),
+    }),
   };
   const run = new ScenarioRun(await readScenario(JSON.stringify(written), 'scenario', files), 1);
   return { simulation: run.simulation, tick: () => run.step() };

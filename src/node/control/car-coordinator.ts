@@ -85,7 +85,8 @@ export class CarCoordinator {
     const kept = this.isGranted ? 1 : 0;
     for (let k = 0; k < rows.length; k++) rows[k].account.claimed = kept * report[TURN_SUMS * k + TurnSum.needed];
     for (let k = 0; k < surpluses.length; k++)
-      order[surpluses[k].surplusGrantsAt + SurplusGrant.hopedRoom] -= kept * report[surpluses[k].surplusAt + TurnSum.needed];
+      order[surpluses[k].surplusGrantsAt + SurplusGrant.hopedRoom] -=
+        kept * report[surpluses[k].surplusAt + TurnSum.needed];
   }
 
   callsCensus(order: Float64Array): boolean {

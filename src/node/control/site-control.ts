@@ -206,7 +206,8 @@ export class SiteControl implements Inputs, SweepRule {
     for (let i = 0; i < devices.length; i++) {
       const { device, inputs, k } = devices[i];
       const { request } = device;
-      if (!missedOrders) {
+      if (missedOrders) device.reportAnew();
+      else {
         if (call === Call.switch || call === Call.accept) request.solar.outdate();
         if (request.switch?.follow(order, device.rows)) request.refresh(this.setpoints, k);
         device.takeGrant(order);

@@ -10,6 +10,8 @@ export const ALLOWANCE = {
   /** Of the sum of all ratings: a device's distance from the optimum, and its swing at rest. */
   optimum: 0.01,
   swing: 0.02,
+  /** Of a fuse: beyond this it leaves no room for a PV's trials. */
+  full: 0.85,
   /** Seconds for which a stop that would break another limit waits. */
   forcedStop: 20,
   /** A lying meter must be found within so many loops and seconds of a move of this share of its devices' ratings. */

@@ -186,6 +186,20 @@ export class Oracle {
     );
   }
 
+  /** What a row could get of sun that trials find only slowly, since a fuse is full of export on another phase. */
+  unseenSun(row, time) {
+    const { world } = this;
+    const flowIn = ({ weights, load }) =>
+      load + sum(Object.entries(weights).map(([name, weight]) => weight * this.at(`${name}.power`, time)));
+    const full = rowsAt(world, time).filter((one) => one.phase && flowIn(one) < ALLOWANCE.full * one.least);
+    const unseenOf = ({ name, available }) =>
+      inputAt(world, `${name}.available`, available, time) - this.at(`${name}.power`, time);
+    const cramped = world.devices.filter(
+      ({ name, kind }) => kind === 'pv' && full.some(({ weights }) => weights[name]),
+    );
+    return sum(cramped.map((pv) => -(row.weights[pv.name] ?? 0) * unseenOf(pv)));
+  }
+
   overload(row, side, phase, [from, to], [unavoidable, unavoidableBefore]) {
     const { world, trace } = this;
     const limit = side > 0 ? row.most : -row.least;
@@ -229,6 +243,7 @@ export class Oracle {
       const needs = flow - allowed + unavoidable;
       if (isAnyLost && needs > stranded) stranded = this.unavoidableExcess({ ...phase, to: time + 0.1 });
       if (isAnyLost && needs <= stranded) continue;
+      if (side > 0 && needs <= this.unseenSun(row, time)) continue;
       const text = `Safety: at ${time} s "${row.name}" ${side > 0 ? 'takes' : 'gives'} ${shown(flow)} kW. Its limit is ${limit} kW, and ${shown(allowed)} kW is excused.`;
       return {
         text,

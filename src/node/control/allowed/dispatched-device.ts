@@ -81,6 +81,11 @@ export class DispatchedDevice {
     else this.granted = next <= STEP_SLACK * minPower ? 0 : Math.min(granted, minPower);
   }
 
+  /** The root has started again, and knows nothing of its earlier reports. */
+  reportAnew(): void {
+    this.hasReported = false;
+  }
+
   /** Adds its part to a census. */
   tell(report: Float64Array): void {
     const { estimate, share, rows } = this;
@@ -113,7 +118,9 @@ export class DispatchedDevice {
     share.reservedLow = Math.min(share.wanted, wanted);
     share.reservedHigh = Math.max(share.wanted, wanted);
     const reached = Math.min(Math.max(0, wanted), Math.max(Math.min(0, wanted), granted));
-    share.held = this.isHeldBack ? wanted - reached : 0;
+    // A device moves along with its ceiling before any optimum has counted on that.
+    const counted = wanted > ceiling.level ? Math.min(wanted, Math.max(reached, request.optimum)) : wanted;
+    share.held = this.isHeldBack ? counted - reached : 0;
     const isWaiting = request.leastOffer > 0 && granted === 0;
     share.least = isWaiting ? 0 : Math.max(request.low, request.leastOffer);
     share.most = Math.max(request.high, request.leastOffer);
@@ -134,7 +141,7 @@ export class DispatchedDevice {
     const { now, surprise, surpriseMs, device, weights } = this.estimate;
     const at = sumsAt + SUMS;
     const weight = row.coefficients[this.index] * weights.seen[row.phase];
-    // A group's first census stands for the time before it too.
+    // A coordinator's first census stands for the time before it too.
     const range = this.hasReported ? this.estimate.likely : this.estimate.lately;
     const isVague = weights.isVague && row.phase !== TOTAL;
     const low = isVague ? 0 : range.low;

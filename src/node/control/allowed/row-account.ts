@@ -165,8 +165,16 @@ export class RowAccount {
     // A move that restores one bound need not wait for what might happen at the other.
     const isTested = check?.isTesting === true;
     const heading = load + sums[Sum.heading];
-    const roomUp = Math.max(open, most - load - this.doubtUp - sums[Sum.high], (isTested ? this.bounds.least : bottom) - heading);
-    const roomDown = Math.max(open, load - this.doubtDown + sums[Sum.low] - least, heading - (isTested ? this.bounds.most : top));
+    const roomUp = Math.max(
+      open,
+      most - load - this.doubtUp - sums[Sum.high],
+      (isTested ? this.bounds.least : bottom) - heading,
+    );
+    const roomDown = Math.max(
+      open,
+      load - this.doubtDown + sums[Sum.low] - least,
+      heading - (isTested ? this.bounds.most : top),
+    );
     order[at + Grant.up] = roomUp >= sums[Sum.askedUp] ? 1 : roomUp / sums[Sum.askedUp];
     order[at + Grant.down] = roomDown >= sums[Sum.askedDown] ? 1 : roomDown / sums[Sum.askedDown];
     const up = order[at + Grant.up] * sums[Sum.askedUp];

@@ -65,8 +65,7 @@ export class LoadEstimate {
     this.isSilent = this.isKnown && ageMs > report[at + MeterField.repeatMs] + delay.mostMs;
     if (serial === 0 || !(this.hasSample || this.isSilent)) return;
 
-    sample.isRepeat =
-      this.isKnown && report[at + MeterField.power] === sample.power;
+    sample.isRepeat = this.isKnown && report[at + MeterField.power] === sample.power;
     sample.power = report[at + MeterField.power];
     sample.timeMs = census.timeMs - (this.hasSample ? ageMs : 0);
     sample.waitedMs = report[at + (sample.isRepeat ? MeterField.repeatMs : MeterField.pollMs)];
@@ -125,7 +124,8 @@ export class LoadEstimate {
     const { sample, original, total } = this;
     const needed = Math.max(sample.power - sample.high - this.load, this.load - sample.power + sample.low);
     this.isDubious = needed > sample.visibleMove;
-    this.isBelieved = total?.isBelieved ?? !(this.isDubious || sample.low > original.high || sample.high < original.low);
+    this.isBelieved =
+      total?.isBelieved ?? !(this.isDubious || sample.low > original.high || sample.high < original.low);
     if (!this.isBelieved) return;
     this.project();
     this.noise.change = 0;

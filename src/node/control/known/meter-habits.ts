@@ -1,7 +1,7 @@
 import { type Meter, pollPeriodOf } from '../../../model/site/site.ts';
 
 const GAPS = 8;
-/** Until two changes are seen, a polled value is taken to be refreshed this rarely, and a sent one this rarely. */
+/** Until two changes are seen, a polled value is taken to be refreshed this rarely, and a sent one this rarely, or as its only gap. */
 const REFRESH_MS = { polled: 10_000, sent: 5000, margin: 500 } as const;
 /** A meter shows a move of this share of its circuit's ratings. A coarse one may need more, up to these kW or this share. */
 const VISIBLE = { share: 0.03, least: 0.1, coarse: 2.5, coarseShare: 0.1 } as const;
@@ -79,7 +79,8 @@ export class MeterHabits {
       this.refreshMs = Math.min(this.refreshMs, Math.max(shortest, gapsMs[k]));
       shortest = Math.min(shortest, gapsMs[k]);
     }
-    const assumedMs = this.pollMs > 0 ? REFRESH_MS.polled : REFRESH_MS.sent;
+    const onlyGapMs = shortest < REFRESH_MS.polled ? shortest : 0;
+    const assumedMs = this.pollMs > 0 ? REFRESH_MS.polled : Math.max(REFRESH_MS.sent, onlyGapMs);
     const slowestMs = Math.max(REFRESH_MS.polled, this.meter.maxAgeMs);
     const learntMs = Math.min(2 * this.refreshMs, Math.max(slowestMs, Math.min(this.refreshMs, 2 * slowestMs)));
     this.repeatMs =

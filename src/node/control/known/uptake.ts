@@ -69,7 +69,8 @@ export class Uptake {
     if (this.shortHigh > 0 && !isSame) this.isHeld = isSameDraw;
     this.shortLow = isSame ? Math.min(this.shortLow, now.command) : now.command;
     this.shortHigh = isSame ? Math.max(this.shortHigh, now.command) : now.command;
-    if (this.shortLow < (1 - PROOF.apart) * this.shortHigh) this.gain = Math.min(this.gain, Math.max(share, this.shortShare));
+    if (this.shortLow < (1 - PROOF.apart) * this.shortHigh)
+      this.gain = Math.min(this.gain, Math.max(share, this.shortShare));
     if (share > (1 + STEADY.share) * this.gain) this.gain = Math.min(1, share);
     const isShort = share >= LEAST_GAIN && share < (1 - PROOF.same) * this.gain;
     if (!isSame) this.shortShare = share;
