@@ -5,7 +5,7 @@
 export function signedCurrents(currents: readonly number[], powers: readonly number[], isMeter: boolean): number[] {
   const total = powers.reduce((sum, power) => sum + power, 0);
   return currents.map((current, k) => {
-    if (isMeter && powers.length !== currents.length) return current;
+    if (isMeter && (powers.length !== currents.length || powers[k] === 0)) return current;
     return (powers.length === currents.length ? powers[k] : total) < 0 ? 0 - Math.abs(current) : Math.abs(current);
   });
 }

@@ -33,6 +33,8 @@ export interface Driven {
   readonly supply: Supply;
   /** Whether a fuse goes by its currents. */
   readonly isFused: boolean;
+  /** Whether the file gives the device `phases`, or an amount in amperes. */
+  readonly statesWiring?: boolean;
   /** Whether the file gives the device's `reversion`. */
   readonly statesReversion?: boolean;
 }
@@ -49,10 +51,11 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
   if (written.type === 'sunspec') return { ...written, ...lineOf(source, path, written) };
 
   const { supply, isFused } = driven;
-  // Under a fuse the wiring is known. Elsewhere it may be a mere default, and a wrong count of phases would triple a current.
+  // Elsewhere the wiring is a mere default, and a wrong count of phases would triple a current.
+  const isWired = isFused || driven.statesWiring;
   const {
-    phases = isFused ? (supply.phases.length as 1 | 2 | 3) : undefined,
-    voltage = isFused ? supply.voltage : undefined,
+    phases = isWired ? (supply.phases.length as 1 | 2 | 3) : undefined,
+    voltage = isWired ? supply.voltage : undefined,
   } = written;
   const factorOf = (at: Path, scale: string, phasesEach: number | undefined): number => {
     const current = parseQuantity(scale, 'current');
@@ -136,7 +139,7 @@ function checkWiring(
   source: YamlSource,
   path: Path,
   written: Written<'modbus' | 'mqtt'>,
-  { device, supply, isFused }: Driven,
+  { device, supply, isFused, statesWiring }: Driven,
   currents: number | undefined,
 ): void {
   const count = supply.phases.length;
@@ -147,8 +150,20 @@ function checkWiring(
     const why = 'A meter that gives only a total cannot guard a fuse on several phases.';
     source.report(path, `${why} Give it "currents", one for each phase.`);
   }
+  const hasPhasePowers = written.power.length === count && !written.power.some(({ scale }) => isCurrent(scale));
+  if (isFused && !device && currents !== undefined && count > 1 && !hasPhasePowers && !written.signedCurrents) {
+    const fix = 'List a "power" for each phase, or say "signedCurrents: true" if its currents are negative for export.';
+    source.report(
+      path,
+      `Many meters give a current no sign, and export on one phase would then pass for import. ${fix}`,
+    );
+  }
   const { phases = count, voltage = supply.voltage } = written;
-  if (isFused && device && Math.abs((phases * voltage) / (count * supply.voltage) - 1) > SAME_WIRING) {
+  if (
+    (isFused || statesWiring) &&
+    device &&
+    Math.abs((phases * voltage) / (count * supply.voltage) - 1) > SAME_WIRING
+  ) {
     const fix = 'Give the device its "phases", like [L1], and leave these keys out of the driver.';
     source.report(path, `It counts on ${phases} x ${voltage} V, but the device is wired to ${wiring}. ${fix}`);
   }

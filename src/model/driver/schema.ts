@@ -37,7 +37,12 @@ const modbusLine = {
   readBack: z.boolean().default(true),
 };
 
-const amperes = { phases: z.literal([1, 2, 3]).optional(), voltage: quantity('voltage', POSITIVE).optional() };
+const signedCurrents = z.boolean().default(false);
+const amperes = {
+  phases: z.literal([1, 2, 3]).optional(),
+  voltage: quantity('voltage', POSITIVE).optional(),
+  signedCurrents,
+};
 
 const sunspec = mapping({
   type: z.literal('sunspec'),
@@ -48,6 +53,7 @@ const sunspec = mapping({
   control: z.literal([123, 124, 704]).optional(),
   sign,
   writeSign: sign,
+  signedCurrents,
 });
 
 const place = {

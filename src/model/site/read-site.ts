@@ -99,7 +99,9 @@ export function readSite(source: YamlSource): ReadSite {
       const checked = readDevice(source, path, device, supply);
       const isFused = circuits[circuit]?.path.some((one) => circuits[one].fuse !== undefined) === true;
       const statesReversion = device.reversion !== undefined;
-      const driven = { device: checked, maxAgeMs: device.maxAge, statesReversion, supply, isFused };
+      const amounts = [device.rating, device.minPower, device.fallback, device.chargeRating];
+      const statesWiring = device.phases !== undefined || amounts.some((amount) => amount && 'amperes' in amount);
+      const driven = { device: checked, maxAgeMs: device.maxAge, statesReversion, statesWiring, supply, isFused };
       const driver = device.driver && readDriver(source, [...path, 'driver'], device.driver, driven);
       return { name, agent, circuit, ...checked, isFused, setting: settingOf(name, device), driver };
     }),

@@ -9,8 +9,8 @@ import { CarCensusLayout, type CarPlace } from './car-census-layout.ts';
 import { CarCoordinator } from './car-coordinator.ts';
 import { emptyFront } from './census-layout.ts';
 import type { Coordinator } from './coordinator.ts';
-import { TurnOrder, TurnTrailer } from './protocol.ts';
-import { takeSurplus, tellSurplus } from './wanted/surplus.ts';
+import { Solar, TurnOrder, TurnTrailer } from './protocol.ts';
+import { takeSurplus, tellSolarTerms, tellSurplus } from './wanted/surplus.ts';
 import { tellTurn } from './wanted/turns.ts';
 
 /** A second census, for the surplus of cars in `solar` and for taking turns. It runs only while a car needs it. */
@@ -39,7 +39,7 @@ export class CarCensus implements SweepRule {
     this.report = new Float64Array(layout.reportLength);
     this.firstMaximum = layout.trailerAt + TurnTrailer.next;
     this.places = devices.map((device) => layout.placeOf(device));
-    this.root = coordinator && new CarCoordinator(site, problem, layout, coordinator);
+    this.root = coordinator && new CarCoordinator(problem.fleet.tickMs, layout, coordinator);
     this.rounds = new SweepRounds(tree, this, boot, ChannelId.carCensus);
     this.channels = this.rounds.channels;
   }
@@ -51,11 +51,12 @@ export class CarCensus implements SweepRule {
 
   follow(missedOrders: boolean): void {
     const { devices, places, order, report } = this;
-    const hasSolar = order[TurnOrder.hasSolar] > 0;
+    const solar = order[TurnOrder.hasSolar];
     report.fill(0);
     for (let i = 0; i < devices.length; i++) {
-      if (hasSolar && !missedOrders) takeSurplus(devices[i], order, places[i].surplusGrantsAt);
-      if (hasSolar) tellSurplus(devices[i], this.census, report, places[i].surplusSumsAt);
+      if (solar === Solar.granted && !missedOrders) takeSurplus(devices[i], order, places[i].surplusGrantsAt);
+      if (solar !== Solar.none) tellSurplus(devices[i], this.census, order, report, places[i].surplusSumsAt);
+      tellSolarTerms(devices[i], report, places[i].trailerAt);
       tellTurn(devices[i], places[i], order, report);
     }
   }

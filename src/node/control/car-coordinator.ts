@@ -1,9 +1,6 @@
-import { Mode } from '../../model/site/kinds.ts';
-import type { SiteProblem } from '../../model/site/problem.ts';
-import type { Site } from '../../model/site/site.ts';
 import type { CarCensusLayout } from './car-census-layout.ts';
 import type { Coordinator } from './coordinator.ts';
-import { CLAIM, SurplusGrant, TURN_SUMS, TurnOrder, TurnSum, TurnTrailer } from './protocol.ts';
+import { CLAIM, Solar, SurplusGrant, TURN_SUMS, TurnOrder, TurnSum, TurnTrailer } from './protocol.ts';
 import { grantSurplus } from './wanted/surplus.ts';
 
 /** The period while a car is in `solar` or room is being made, and while cars only wait. */
@@ -15,11 +12,7 @@ const CENSUSES_AFTER_SWITCH = 2;
 
 /** The root's part in the car census. It goes through the waiting cars in order, until one can have its turn. */
 export class CarCoordinator {
-  /** The parameters that are the chargers' modes. */
-  private readonly modes: readonly number[];
-  private readonly tickMs: number = -0;
   private hasSolar = false;
-  private seenRevision = -1;
   private seenSwitches = 0;
   private owed = 0;
   private claim = -0;
@@ -30,25 +23,16 @@ export class CarCoordinator {
   private grantedMs = -0;
 
   constructor(
-    site: Site,
-    problem: SiteProblem,
+    private readonly tickMs: number,
     private readonly layout: CarCensusLayout,
     private readonly coordinator: Coordinator,
-  ) {
-    this.modes = problem.devices.flatMap((d) => (site.devices[d].kind === 'charger' && site.devices[d].setting) || []);
-    this.tickMs = problem.fleet.tickMs;
-  }
+  ) {}
 
   /** Counts a tick. */
   update(): void {
-    const { standIns, switches, auction } = this.coordinator;
+    const { switches, auction } = this.coordinator;
     this.sinceCensusMs += this.tickMs;
     this.grantedMs += this.tickMs;
-    if (this.seenRevision !== standIns.revision) {
-      this.seenRevision = standIns.revision;
-      this.hasSolar = false;
-      for (let k = 0; k < this.modes.length; k++) this.hasSolar ||= standIns.values[this.modes[k]] === Mode.solar;
-    }
     // The claimant must not count twice, as a claim and as a car that is on.
     if (this.isGranted && auction.hasSwitched && auction.subject === this.claim % CLAIM.wait) this.endClaim();
     if (switches !== this.seenSwitches && this.hasSolar) this.owed = CENSUSES_AFTER_SWITCH;
@@ -60,6 +44,8 @@ export class CarCoordinator {
     const { rows } = this.coordinator;
     const isWaiting = report[trailerAt + TurnTrailer.claimants] > 0;
     let fits = isWaiting;
+    this.hasSolar = report[trailerAt + TurnTrailer.hasSolar] > 0;
+    order[TurnOrder.bargain] = report[trailerAt + TurnTrailer.bargain];
     for (let k = 0; k < rows.length; k++) {
       const needed = report[TURN_SUMS * k + TurnSum.needed];
       fits &&= needed === 0 || rows[k].account.room + report[TURN_SUMS * k + TurnSum.yielded] >= needed;
@@ -97,7 +83,8 @@ export class CarCoordinator {
     if (!ready || !isDue) return false;
     order[TurnOrder.claim] = this.claim;
     order[TurnOrder.isGranted] = this.isGranted ? 1 : 0;
-    order[TurnOrder.hasSolar] = this.hasSolar ? 1 : 0;
+    // Only a round that has summed the surplus can grant it.
+    order[TurnOrder.hasSolar] = this.hasSolar ? Math.min(Solar.granted, order[TurnOrder.hasSolar] + 1) : 0;
     this.owed = Math.max(0, this.owed - 1);
     this.sinceCensusMs = 0;
     return true;

@@ -101,15 +101,20 @@ export const CALLS = 6;
 
 /** A claim to a turn is the car's value and its wait times these, plus its index. */
 export const CLAIM = { value: 2 ** 32, wait: 2 ** 20 } as const;
-/** The claim that is being heard, or 0; whether room is being made for it; and whether any car is in `solar`. */
-export const TurnOrder = { claim: 0, isGranted: 1, hasSolar: 2 } as const;
-export const TURN_ORDERS = 3;
+/** The claim that is being heard, or 0; whether room is being made for it; and the last report's `hasSolar` and `bargain`. */
+export const TurnOrder = { claim: 0, isGranted: 1, hasSolar: 2, bargain: 3 } as const;
+export const TURN_ORDERS = 4;
+/** The order's `hasSolar`: the surplus is to be summed, and then also has been. */
+export const Solar = { none: 0, asked: 1, granted: 2 } as const;
 /** In each row: what the claimant needs, and what would give way to it. */
 export const TurnSum = { needed: 0, yielded: 1 } as const;
 export const TURN_SUMS = 2;
-/** Whether the claimant still waits, and the greatest claim below its own. */
-export const TurnTrailer = { claimants: 0, next: 1, fault: 2 } as const;
-export const TURN_TRAILERS = 3;
+/**
+ * Whether the claimant still waits, and the greatest claim below its own. Whether any car is in `solar`, and by how
+ * much the cheapest battery or generator is below the dearest price.
+ */
+export const TurnTrailer = { claimants: 0, next: 1, hasSolar: 2, bargain: 3, fault: 4 } as const;
+export const TURN_TRAILERS = 5;
 
 /**
  * For each top circuit: the sun less the other consumers, and what untested ceilings may add. Then the minimums of the

@@ -17,7 +17,7 @@ import { Coordinator } from './coordinator.ts';
 import type { MeterReader } from './known/meter-reader.ts';
 import type { LocalPlant } from './local-plant.ts';
 import type { OwnDevice } from './own-device.ts';
-import { CALLS, Call, SUMS, TRAILERS, Trailer } from './protocol.ts';
+import { BID, Bid, CALLS, Call, SUMS, TRAILERS, Trailer } from './protocol.ts';
 import { DeviceInputs } from './wanted/device-inputs.ts';
 import type { RowInputs } from './wanted/row-inputs.ts';
 import { WhatIf } from './wanted/what-if.ts';
@@ -214,6 +214,8 @@ export class SiteControl implements Inputs, SweepRule {
       }
       device.tell(report);
       if (inputs.hasChangedSince(solved)) report[trailer + Trailer.changed]++;
+      // A car that has not heard of its surplus calls for a car census, as one does that waits for room.
+      if (!request.solar.isCurrent) report[trailer + Trailer.bid] ||= Bid.waiting * BID.kind;
       if (request.switch) report[trailer + Trailer.bid] = Math.max(report[trailer + Trailer.bid], request.switch.bid);
     }
     for (let k = 0; k < meters.length; k++) {

@@ -223,6 +223,14 @@ export class Oracle {
       ...unlearnt.map(({ name, rating }) => ({ at: 0, until: to, kW: rating * row.weights[name] })),
       { at: 0, until: this.restoredBy(0), kW: atStart },
       { at: phase.from, until: this.restoredBy(phase.events.at(-1)?.at ?? 0), kW: unavoidableBefore },
+      // A meter that still lies after a restart is found anew, and its devices fall back again.
+      ...this.faults
+        .filter((fault) => fault.from < to)
+        .map(({ name, from: at }) => ({
+          at: at - world.loop,
+          until: this.restoredBy(at),
+          kW: this.pushOf({ name, kind: 'freeze' }, row, side),
+        })),
       ...this.events.map((event) => ({
         at: event.at,
         until: this.restoredBy(event.at),

@@ -124,13 +124,17 @@ export class Rest {
     }));
   }
 
-  /** What the sun leaves for a car in `solar`, with the consumers that would pay the tariff as they are. */
+  /** What the sun leaves for a car in `solar`, with the consumers that would pay for another source as they are. */
   surplusFor(car) {
     const [grid] = this.rows;
+    const sources = this.world.devices.filter(
+      (one) => ['battery', 'generator'].includes(one.kind) && !this.lost.includes(one) && this.rangeOf(one)[1] > 0,
+    );
+    const cheapest = Math.min(grid.importPrice, ...sources.map((one) => this.priceOf(one)));
     const flowOf = (device) => {
       if (device === car || device.kind === 'battery' || device.kind === 'generator') return 0;
       if (device.kind === 'pv') return -this.rangeOf(device)[1];
-      return this.lost.includes(device) || -this.priceOf(device) >= grid.importPrice ? this.meanOf(device) : 0;
+      return this.lost.includes(device) || -this.priceOf(device) >= cheapest ? this.meanOf(device) : 0;
     };
     return -grid.load - sum(this.world.devices.map(flowOf));
   }

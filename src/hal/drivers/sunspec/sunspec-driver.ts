@@ -16,7 +16,12 @@ export interface SunSpecSettings {
   readonly sign: number;
   readonly writeSign: number;
   readonly readBack: boolean;
+  /** Whether a meter's currents are known to be negative for export. */
+  readonly signedCurrents?: boolean;
 }
+
+const UNSIGNED =
+  'It gives no power for each phase, so a fuse is guarded only if its currents are negative for export. Check that, and say "signedCurrents: true".';
 
 interface Session {
   readonly device: SunSpecDevice;
@@ -91,7 +96,9 @@ export class SunSpecDriver implements Driver {
     if (wasAsleep && !this.asleep) this.session = undefined;
     const sign = this.settings.sign * (model >= 201 && model <= 214 ? 1 : this.direction);
     const currents = conductors && currentsOf(reading, conductors, sign, kind === 'meter');
+    const mayLackSigns = kind === 'meter' && currents && currents.length > 1 && reading.phases[0].watts === undefined;
     const warnings = [
+      mayLackSigns && !this.settings.signedCurrents && UNSIGNED,
       condition === 'faulted' && 'The device reports a fault of its own.',
       kind !== 'meter' && !this.asleep && !wasAsleep && (commander ? commander.objection : this.uncontrollable),
       warning,

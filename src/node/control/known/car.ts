@@ -59,6 +59,7 @@ export class Car {
     const isNew = this.isInDoubt || (!isDrawing && readings[at + Reading.connected] !== 1);
     this.isInDoubt = false;
     for (let k = 0; isNew && k < doubtMs.length; k++) doubtMs[k] = UNUSED_MS.new;
+    if (isNew) this.powerRatio = Math.max(1, this.powerRatio);
     uptake.observe(isNew);
     const mayUseFewer = uptake.draw < (MOST_VOLTAGE * this.now.commandHigh * (doubtMs.length - 1)) / doubtMs.length;
     this.weights.isVague = mayUseFewer && !uptake.hasCurrents && !uptake.isHeld && uptake.gain === 1;

@@ -58,7 +58,9 @@ export class DeviceRequest {
 
   /** Runs once a tick, after the estimate. The device was last told setpoints[k]. */
   update(setpoints: Float64Array, k: number, parameters: Float64Array): void {
+    const { mode } = this.policy;
     this.policy.update(parameters);
+    if (mode !== this.policy.mode) this.switch?.timer.endPause();
     this.solar.age(this.policy.mode === Mode.solar);
     this.switch?.age();
     this.refresh(setpoints, k);
@@ -115,6 +117,7 @@ export class DeviceRequest {
     this.high = Math.max(this.low, Math.min(high, ceiling.planned));
     this.hopedLow = Math.min(this.low, Math.max(isOn ? this.leastOffer : 0, -floor.hope));
     this.hopedHigh = Math.max(this.high, Math.min(isOn ? this.mostOffer : 0, ceiling.hope));
+    if (this.switch?.timer.isCranking) this.hopedHigh = Math.max(this.high, this.mostOffer);
     // Nothing is switched on for a reserve to feed.
     if (this.policy.isSparing) this.hopedHigh = Math.max(this.hopedLow, Math.min(0, this.hopedHigh));
     if (low < high) this.high = Math.max(this.high, this.low + LEAST_SPAN * device.rating);

@@ -2,7 +2,7 @@ import { NONE } from '../../../model/site/circuit-settings.ts';
 import { Mode } from '../../../model/site/kinds.ts';
 import { TOTAL } from '../../../model/site/supply.ts';
 import type { DispatchedDevice } from '../allowed/dispatched-device.ts';
-import { Grant, SurplusGrant, SurplusSum } from '../protocol.ts';
+import { Grant, SurplusGrant, SurplusSum, TurnOrder, TurnTrailer } from '../protocol.ts';
 
 // The surplus of a top circuit is what its PV can give, less all that would otherwise be bought for. Batteries and
 // generators do not count, so they never feed a car in `solar`.
@@ -12,8 +12,23 @@ const LEAST_SPAN = 0.05;
 /** A circuit below the top holds a PV back if it takes this much off its price, as a share of the dearest. */
 const HELD_BACK = 1e-4;
 
+/** Only a device's own board is sure to know its mode and its cost. `at` is where the trailer starts. */
+export function tellSolarTerms({ request }: DispatchedDevice, report: Float64Array, at: number): void {
+  const { policy, estimate } = request;
+  const { kind } = estimate.device;
+  if (policy.mode === Mode.solar) report[at + TurnTrailer.hasSolar] = 1;
+  if ((kind === 'battery' || kind === 'generator') && estimate.heard && request.most > 0)
+    report[at + TurnTrailer.bargain] = Math.max(report[at + TurnTrailer.bargain], policy.scale.dearest - policy.price);
+}
+
 /** Adds a device's part to the sums that start at `at`. `census` is the last order of the main census. */
-export function tellSurplus(device: DispatchedDevice, census: Float64Array, report: Float64Array, at: number): void {
+export function tellSurplus(
+  device: DispatchedDevice,
+  census: Float64Array,
+  order: Float64Array,
+  report: Float64Array,
+  at: number,
+): void {
   const { request, rows } = device;
   const { estimate, policy } = request;
   const { kind, sign, rating } = estimate.device;
@@ -41,11 +56,12 @@ export function tellSurplus(device: DispatchedDevice, census: Float64Array, repo
     else priceBelow += sign * row.coefficients[device.index] * census[grantsAt + Grant.price];
   }
   const wanted = estimate.weights.seen[TOTAL] * Math.min(request.wanted, planned);
-  // A load that would not pay the tariff lives on the surplus too, and their costs decide between them.
-  if (sign > 0 && -policy.price >= tariff) report[at + SurplusSum.spare] -= wanted;
+  const { dearest } = policy.scale;
+  // A load that would pay for no other source lives on the surplus too, and their costs decide between them.
+  if (sign > 0 && -policy.price >= Math.min(tariff, dearest - order[TurnOrder.bargain]))
+    report[at + SurplusSum.spare] -= wanted;
   if (sign > 0) return;
   // More load brings curtailed sun back, unless the grid is preferred to it, or a limit on the way holds it.
-  const { dearest } = policy.scale;
   const isFree = tariff >= policy.price && topPrice > -dearest && priceBelow > -HELD_BACK * dearest;
   report[at + SurplusSum.spare] += isFree ? request.high : wanted;
   if (isFree) report[at + SurplusSum.hoped] += request.hopedHigh - request.high;

@@ -9,13 +9,16 @@ const LONG_SPELL_MS = 300_000;
 const MOST_DOUBLINGS = 5;
 /**
  * A car or a load is idle once it has taken less than this share of its minimum for so long. If it is switched off for
- * that, it gets a new offer after the pause, which doubles a few times.
+ * that, it gets a new offer after the pause, which doubles a few times. One that has never drawn may be slow to wake, and
+ * then has longer.
  */
-const IDLE = { share: 0.1, ms: 60_000, pauseMs: 300_000, mostDoublings: 2 } as const;
+const IDLE = { share: 0.1, ms: 60_000, wakingMs: 150_000, pauseMs: 300_000, mostDoublings: 2 } as const;
 /** It gives up if it is on for this long without room for its first step. That counts as at least so many mistakes. */
 const STARVED = { ms: 60_000, doublings: 3 } as const;
 /** A device that must stop to keep a limit waits this long for room to do so. Two limits may each wait for the other. */
 const URGENT_STOP_MS = 20_000;
+/** A generator has this long, beyond its `responseTime`, to come up. */
+const CRANKING_MS = 30_000;
 
 /** Whether a device with a least power is on, and whether its least times let that change. */
 export class SwitchTimer {
@@ -35,6 +38,7 @@ export class SwitchTimer {
   private doublings = -1;
   private idleDoublings = -1;
   private wasHeard = false;
+  private hasDrawn = false;
   private readonly minOnMs: number = -0;
 
   constructor(
@@ -62,7 +66,18 @@ export class SwitchTimer {
   }
 
   get isIdle(): boolean {
-    return this.on && this.idleMs >= IDLE.ms;
+    return this.on && this.idleMs >= (this.hasDrawn || this.idleDoublings < 0 ? IDLE.ms : IDLE.wakingMs);
+  }
+
+  /** Whether it is a generator that has just been started, and whose power says nothing yet of what it can give. */
+  get isCranking(): boolean {
+    const { sign, responseMs } = this.estimate.device;
+    return this.on && sign < 0 && this.msInState < responseMs + CRANKING_MS;
+  }
+
+  /** Whether the file's own `minOnTime` still holds it on. */
+  get isBound(): boolean {
+    return this.estimate.device.minOnMs !== undefined && !this.mayStop;
   }
 
   /** Whether it is off for having been idle, and not yet due for a new offer. */
@@ -92,6 +107,7 @@ export class SwitchTimer {
     const isDrawing = now.power >= IDLE.share * device.minPower;
     this.idleMs = this.on && device.sign > 0 && heard && now.command > 0 && !isDrawing ? this.idleMs + tickMs : 0;
     if (this.on && isDrawing) this.idleDoublings = -1;
+    this.hasDrawn = available && (this.hasDrawn || isDrawing);
     if (heard && !this.wasHeard && Math.max(now.command, now.power) > device.minPower / 2) {
       this.on = true;
       this.msInState = 0;
@@ -111,6 +127,11 @@ export class SwitchTimer {
     if (!this.on || this.estimate.now.command > 0) return;
     this.on = false;
     this.msInState = Number.POSITIVE_INFINITY;
+  }
+
+  /** Someone has changed its mode, and expects an offer. */
+  endPause(): void {
+    this.pauseMs = Math.min(this.pauseMs, MIN_OFF_MS);
   }
 
   /** Runs with each census. */

@@ -19,8 +19,8 @@ const NEEDLESS_MS = 20_000;
 const ASK_AGAIN = { ms: 10_000, answers: 5 } as const;
 /** A car that others outbid for a fuse only because they have more phases gets a turn this often, of at least this long. */
 const FUSE_TURN = { everyMs: 1_800_000, ms: 300_000 } as const;
-/** A bid's rank is a gain, and then a time, in so many steps each. */
-const RANK = { steps: 1024, perGain: 300, msPerStep: 10_000 } as const;
+/** A bid's rank is a gain, and then a time, in so many steps each. Dividing by `bound` puts a gain below all others. */
+const RANK = { steps: 1024, perGain: 300, bound: 25, msPerStep: 10_000 } as const;
 
 /** What a switch needs of its device's request. */
 interface SwitchedRequest {
@@ -60,6 +60,8 @@ export class Switch {
   private backRoom = -0;
   /** Whether the optimum leaves less room than the trials ask for. */
   private isScarce = false;
+  /** Whether its last spell soon ended at a limit. Unless its current is measured, that may have been its own doing. */
+  private mayOverload = false;
   private isNeedless = false;
   private needlessMs = -0;
   private isAsking = false;
@@ -117,6 +119,7 @@ export class Switch {
     if (hasWon) {
       this.hasTurn = !timer.on && this.isOwedTurn;
       timer.isUrgent = this.breaksLimit;
+      this.mayOverload = timer.on ? timer.isUrgent && timer.hasJustSwitched : this.mayOverload;
       request.solar.start();
     }
     timer.toggleIf(hasWon);
@@ -131,7 +134,9 @@ export class Switch {
     // An idle car goes first. Among equals, it is the one that has run or waited longest.
     const gain = timer.isIdle ? Number.POSITIVE_INFINITY : timer.on ? -this.gain : this.gain;
     const steps = Math.min(RANK.steps - 1, Math.floor((timer.on ? timer.runningMs : timer.waitedMs) / RANK.msPerStep));
-    const rank = RANK.steps * Math.round(RANK.steps / 2 + RANK.perGain * Math.atan(gain)) + steps;
+    const level = RANK.steps / 2 + RANK.perGain * Math.atan(gain);
+    // A least time is broken only if no other stop restores the limit.
+    const rank = RANK.steps * Math.round(level / (timer.isBound ? RANK.bound : 1)) + steps;
     this.bid = kind === Bid.none ? 0 : kind * BID.kind + rank * BID.rank + this.index;
     return hasWon;
   }
@@ -168,6 +173,7 @@ export class Switch {
     this.fairGain += bias - fusePrice;
     this.askedPrice = policy.price - bias;
     this.needed = minPower * (this.timer.hasJustSwitched ? 1 + HYSTERESIS : 1 - 1e-9);
+    if (this.mayOverload) this.needed = Math.max(this.needed, minPower * (1 - 1e-9 + estimate.weights.doubt));
   }
 
   private get isOwedTurn(): boolean {

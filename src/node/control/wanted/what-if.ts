@@ -76,7 +76,8 @@ export class WhatIf implements Inputs {
       const { ceiling, heard } = request.estimate;
       const onOff = device.index === subject ? request.switch : undefined;
       if (!heard || (call === Call.solveAsIs && onOff === undefined)) continue;
-      const mayLack = isFirm && request.estimate.device.min === 0 && request.estimate.device.sign < 0;
+      const { min, sign } = request.estimate.device;
+      const mayLack = isFirm && min === 0 && sign < 0 && request.switch?.timer.isCranking !== true;
       inputs.low = request.hopedLow;
       inputs.high = Math.max(inputs.low, mayLack ? Math.min(request.hopedHigh, ceiling.planned) : request.hopedHigh);
       inputs.price = onOff === undefined ? request.policy.price : onOff.askedPrice;
