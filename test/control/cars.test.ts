@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { battery, oneBoard, play, setAt, spellsOf, wallbox } from '../support/scenarios.ts';
+import { battery, oneBoard, play, setAt, siteOf, spellsOf, wallbox } from '../support/scenarios.ts';
 
 const TARIFF = { importPrice: 0.3, exportPrice: 0.08 };
 const SUN = { kind: 'pv', rating: '12 kW' };
@@ -129,4 +129,39 @@ test('a reserve is spent to keep a limit, and not for a car, a tariff or a targe
     expect.closeTo(10, 1),
   ]);
   expect(run.at('grid.power', 360)).toBeCloseTo(0, 1);
+});
+
+describe('where room is scarce', () => {
+  const site = oneBoard({ car: wallbox() }, { currentLimit: '10 A' });
+
+  test('a car that takes over a minute to wake gets a longer second offer', async () => {
+    const run = await play(site, { duration: '8 min', plant: { wakeTime: '100 s' } });
+    expect(run.at('grid.L1', 479)).toBeCloseTo(10, 0);
+  });
+
+  test('a new mode renews the offer to an idle car at once', async () => {
+    const run = await play(site, {
+      duration: '150 s',
+      inputs: { 'car.room': '0 kWh' },
+      events: [setAt(120, { 'car.room': 'none', 'car.mode': 'fast' })],
+    });
+    expect([run.at('car.setpoint', 119), run.at('grid.L1', 149)]).toEqual([0, expect.closeTo(10, 0)]);
+  });
+});
+
+test('a car in solar does not push a heater onto the battery', async () => {
+  const heater = { kind: 'load', rating: '3 kW', cost: { linear: -0.2 } };
+  const site = oneBoard({ sun: SUN, heater, store: battery(5), car: wallbox({ mode: 'solar' }) }, TARIFF);
+  const run = await play(site, { duration: '2 min', inputs: { 'sun.available': '8 kW' } });
+  expect(['heater', 'car', 'store'].map((name) => run.at(`${name}.power`, 119))).toEqual(
+    [3, 5, 0].map((kW) => expect.closeTo(kW, 1)),
+  );
+});
+
+test("solar works while only the charger's own board has a file that says so", async () => {
+  const siteWith = (mode) => ({ ...siteOf({ sun: SUN, car: wallbox({ mode }) }, TARIFF), tick: '50 ms' });
+  const events = [{ at: '5 s', install: { file: 'new.json', agents: 'car_board' }, restart: 'car_board' }];
+  const scenario = { duration: '60 s', inputs: { 'sun.available': '7 kW' }, events };
+  const run = await play(siteWith('auto'), scenario, { 'new.json': JSON.stringify(siteWith('solar')) });
+  expect(run.at('car.power', 59)).toBeCloseTo(7, 1);
 });

@@ -109,3 +109,27 @@ describe('where export pays more than import costs', () => {
     expect(solutions.map(({ x }) => x['grid.power'])).toEqual([expect.closeTo(-5), expect.closeTo(5)]);
   });
 });
+
+test('a second generator does not start while the first is cranking', async () => {
+  const set = { kind: 'generator', rating: '50 kW', minPower: '5 kW', minOnTime: '20 min' };
+  const site = oneBoard({ a: set, b: set }, { importLimit: '0 kW', exportLimit: '0 kW' });
+  const run = await play(site, { duration: '2 min', plant: { wakeTime: '20 s' }, inputs: { 'grid.load': '12 kW' } });
+  expect(['a', 'b'].map((name) => Math.round(run.at(`${name}.power`, 119))).sort()).toEqual([0, 12]);
+});
+
+test('a minOnTime is not broken where a dearer device can give way', async () => {
+  const pump = { kind: 'load', rating: '3 kW', minPower: '3 kW', minOnTime: '30 min' };
+  const site = oneBoard({ pump, car: wallbox() }, { importLimit: '15 kW' });
+  const run = await play(site, { duration: '2 min', events: [setAt(90, { 'grid.load': '9 kW' })] });
+  expect([run.furthest('pump.power', 20, 120, 3), run.at('car.setpoint', 100)]).toEqual([expect.closeTo(0), 0]);
+});
+
+test('a load whose unmeasured current has passed a fuse is not tried again', async () => {
+  const heater = { kind: 'load', phases: ['L1'], rating: '3 kW', minPower: '3 kW' };
+  const run = await play(oneBoard({ heater }, { currentLimit: '25 A' }), {
+    duration: '5 min',
+    plant: { voltage: '92 %', deviceCurrents: false, devices: { heater: { powerFactor: 0.85 } } },
+    inputs: { 'grid.load.L1': '2.2 kW' },
+  });
+  expect(spellsOf(run.trace['grid.L1'], 25.25)).toHaveLength(1);
+});

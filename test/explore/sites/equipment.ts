@@ -32,7 +32,7 @@ function addKinds(dice, { devices, plant }) {
       device.carPhases = dice.pick([1, 2, 3, 3]);
       device.wakeTime = dice.pick([0, 0, 5, 20]);
     } else if (device.kind === 'battery') device.reserve = dice.pick([undefined, undefined, 20, 60]);
-    // The first step of a switched load or generator counts at its nominal current. docs/control.md states that.
+    // The first step of a switched load or generator counts at its nominal current. docs/switching.md states that.
     else if (device.kind !== 'pv' && dice.chance(0.7) && !plant.voltage) {
       device.minPower = rounded(device.rating * dice.pick(device.kind === 'load' ? [0.5, 1] : [0.1, 0.3, 0.5]));
       Object.assign(device, dice.pick([{}, { minOnTime: 20, minOffTime: 10 }, { minOnTime: 90, minOffTime: 60 }]));
