@@ -92,3 +92,13 @@ test('a general fleet shows its prices and what binds, and a page without the to
   await shows('#answer', 'This needs the token.');
   expect(troubles).toEqual([]);
 });
+
+test("a garage shows each fuse's phases, and a car's mode is chosen from a list", async () => {
+  const { page, troubles, shows } = await open('firmware-config/recipes/garage.yaml');
+  await shows('#circuits', /garage's fuse\s+at most 3[45]\.\d A\s+It binds on L3/);
+  await page.locator('#parameter').selectOption('bay1.mode');
+  await page.locator('#value').fill('solar');
+  await page.getByRole('button', { name: 'Set', exact: true }).click();
+  await shows('#variables', /bay1.*solar, waiting for sun/s);
+  expect(troubles).toEqual([]);
+});

@@ -12,9 +12,15 @@ test('100 random sites are safe, live and calm', async () => {
 test.each([
   [
     'room is granted before it is free',
-    [/row-account\.ts$/, 'sums[Sum.high], this', 'sums[Sum.heading], this'],
+    [/row-account\.ts$/, '- sums[Sum.high],', '- sums[Sum.heading],'],
     'Safety',
-    [1, 6],
+    [39, 40],
+  ],
+  [
+    'a phase is taken to carry a third',
+    [/meter-currents\.ts$/, '= this.believed[k];', '= this.believed.reduce((a, b) => a + b) / 3;'],
+    'Safety',
+    [1, 1],
   ],
   ['a ceiling is never tried', [/device-request\.ts$/, 'Math.max(wish, offer)', 'wish'], 'Liveness', [1, 2]],
   [
