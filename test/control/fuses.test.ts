@@ -122,15 +122,17 @@ describe.each([true, false])('a one-phase car; device currents: %s', (deviceCurr
   });
 });
 
-test.each([true, false])(
-  'a car that takes nine tenths of any offer keeps its share; device currents: %s',
-  async (given) => {
+test.each(
+  [true, false].flatMap((given) => [85, 90, 95].flatMap((percent) => [0.5, 1.5].map((lag) => [percent, lag, given]))),
+)(
+  'a car that takes %d %% of any offer, with a lag of %d s, keeps its share; device currents: %s',
+  async (percent, lag, given) => {
     const run = await play(oneBoard({ shy: wallbox(), keen: wallbox() }, { ...FUSE, currentLimit: '26 A' }), {
       duration: '4 min',
-      plant: { deviceCurrents: given, devices: { shy: { carUptake: '90 %' } } },
+      plant: { deviceCurrents: given, lag: `${lag} s`, devices: { shy: { carUptake: `${percent} %` } } },
     });
-    expect(run.at('shy.setpoint', 240)).toBeGreaterThan(0.69 * 9.5);
-    expect(run.at('grid.L1', 240)).toBeGreaterThan(24.4);
+    expect(-run.peak('shy.setpoint', 120, 240, -1)).toBeGreaterThan(0.69 * 9.5);
+    expect(run.at('grid.L1', 240)).toBeGreaterThan(25.8 - 0.16 * (100 - percent));
     expect(peakOf(run)).toBeLessThan(26.26);
   },
 );

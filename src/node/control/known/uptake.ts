@@ -1,5 +1,6 @@
 import type { Device } from '../../../model/site/site.ts';
 import type { Observation } from './observation.ts';
+import { ShyCar } from './shy-car.ts';
 
 /** An offer and a draw are steady if they stay within this share for this long. */
 const STEADY = { share: 0.03, ms: 3000 } as const;
@@ -25,9 +26,11 @@ export class Uptake {
   isHeld = false;
   /** The offer at which it should be seen now, or 0. */
   testOffer = -0;
+  /** For how long its offer and its draw have been steady. */
+  steadyMs = -0;
+  private readonly shy: ShyCar;
   private steadyOffer = -0;
   private steadyDraw = -0;
-  private steadyMs = -0;
   /** The least and the greatest offer of which it took the same share, which was too little; or 0. */
   private shortLow = -0;
   private shortHigh = -0;
@@ -41,6 +44,7 @@ export class Uptake {
     private readonly tickMs: number,
   ) {
     this.gain = 1;
+    this.shy = new ShyCar(now);
   }
 
   /** Runs in every tick in which the charger has a fresh reading. */
@@ -59,6 +63,8 @@ export class Uptake {
       this.steadyDraw = draw;
       this.steadyMs = 0;
     }
+    this.shy.observe(this, isNewCar);
+    if (this.shy.proved > 0) this.gain = Math.min(this.gain, this.shy.proved);
     if (this.sinceTestMs > TEST.ms) this.testOffer = 0;
     const hasArrived = now.commandHigh - now.commandLow <= 2 * STEADY.share * now.command;
     if (now.command === 0 || !now.isNews || !hasArrived || this.steadyMs < STEADY.ms) return;
