@@ -45,7 +45,7 @@ test('a site can be watched and steered on a phone, and its names stay text', as
   const { run, page, url, troubles, shows, set } = await open(scratchFile('site.json', JSON.stringify(site)));
   await shows('#summary', '3 of 3 agents are dispatching.');
   await shows('#circuits .figures', /imports 10\.0 kW\s+price 0\.60\d per kWh\s+The import limit binds/);
-  await shows('#variables', /car\s+15\.0 kW\s+15\.0 kW/);
+  await shows('#variables', /car\s+on\s+15\.0 kW\s+15\.0 kW/);
   expect(await page.locator('#graph .tree').count()).toBe(2);
   expect([await page.locator('h1').innerText(), await page.locator('img').count(), page.url()]).toEqual([
     site.name,
