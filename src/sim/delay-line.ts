@@ -8,6 +8,15 @@ export class DelayedFrame {
   constructor(readonly frame: Uint8Array) {}
 }
 
+/** Buffers are made so many at a time, or a rare length would go on growing for long. */
+const BATCH = 16;
+
+function sparesOf(length: number, count: number = BATCH): DelayedFrame {
+  const first = new DelayedFrame(new Uint8Array(length));
+  if (count > 1) first.next = sparesOf(length, count - 1);
+  return first;
+}
+
 /** Holds frames back, in the order of their sending. It reuses its buffers, so it allocates only while it grows. */
 export class DelayLine {
   private readonly head = new DelayedFrame(new Uint8Array(0));
@@ -19,7 +28,7 @@ export class DelayLine {
 
   /** Returns the copy, for the caller to address. */
   hold(frame: Uint8Array): DelayedFrame {
-    const delayed = this.spares.get(frame.length) ?? new DelayedFrame(new Uint8Array(frame.length));
+    const delayed = this.spares.get(frame.length) ?? sparesOf(frame.length);
     this.spares.set(frame.length, delayed.next);
     delayed.frame.set(frame);
     delayed.next = undefined;

@@ -84,7 +84,7 @@ test('a general fleet shows its prices and what binds, and a page without the to
   const text = `${readFileSync(THREE_UNITS, 'utf8')}  line: pa <= 40\n  idle: pc <= 59\n`;
   const { page, troubles, shows, set } = await open(scratchFile('fleet.yaml', text));
   await shows('#circuits', /price of line\s+binds/);
-  expect(await page.locator('#circuits').innerText()).not.toMatch(/idle\s+binds/);
+  await expect.poll(() => page.locator('#circuits').innerText()).not.toMatch(/idle\s+binds/);
   await set('100');
   await shows('#circuits', /demand\s+100/);
   await page.evaluate(() => sessionStorage.clear());

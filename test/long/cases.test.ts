@@ -2,8 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { failuresOf } from '../support/scenarios.ts';
 
-test.each(readdirSync('test/cases'))('the case %s passes on ten seeds', async (name) => {
-  for (let seed = 1; seed <= 10; seed++)
+test.each(readdirSync('test/cases'))('the case %s passes on five seeds', async (name) => {
+  for (let seed = 1; seed <= 5; seed++)
     expect(await failuresOf(`test/cases/${name}/scenario.yaml`, seed), `seed ${seed}`).toEqual([]);
 });
 

@@ -50,6 +50,8 @@ export class Ceiling {
   private lastGain = -0;
   /** A car may take only a share of whatever it is offered. So its offer stays this much further above its level. */
   private gap = -0;
+  /** Its command at the reading before. */
+  private lastCommand = -0;
   private makesRoom = false;
   private untestedMs = -0;
   private readonly end: number;
@@ -106,8 +108,16 @@ export class Ceiling {
     const unseen = TRIAL.unseen * rating + now.noise;
     const offered = way * now.command - this.base;
     const gained = way * now.power - this.from;
+    const offeredBefore = this.lastCommand - this.base;
+    this.lastCommand = way * now.command;
     if (this.level === Number.POSITIVE_INFINITY || offered <= unseen || gained < Math.max(unseen, offered / 2))
       return false;
+    // An old gain looks large beside a standing offer that has been cut. It must gain anew.
+    if (this.step === 0 && gained < offeredBefore / 2) {
+      this.base = this.level;
+      this.from = way * now.power;
+      return false;
+    }
     this.gain += gained;
     // The sun tends to go on as it did: by leaps, or creeping. A gain that noise could explain is no reason to leap.
     const leap = gained > SURE_NOISES * now.noise ? this.lastGain : 0;

@@ -58,9 +58,7 @@ export class DeviceRequest {
 
   /** Runs once a tick, after the estimate. The device was last told setpoints[k]. */
   update(setpoints: Float64Array, k: number, parameters: Float64Array): void {
-    const { mode } = this.policy;
     this.policy.update(parameters);
-    if (mode !== this.policy.mode) this.switch?.timer.endPause();
     this.solar.age(this.policy.mode === Mode.solar);
     this.switch?.age();
     this.refresh(setpoints, k);

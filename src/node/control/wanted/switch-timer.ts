@@ -39,6 +39,7 @@ export class SwitchTimer {
   private idleDoublings = -1;
   private wasHeard = false;
   private hasDrawn = false;
+  private mode = 0;
   private readonly minOnMs: number = -0;
 
   constructor(
@@ -77,7 +78,7 @@ export class SwitchTimer {
 
   /** Whether the file's own `minOnTime` still holds it on. */
   get isBound(): boolean {
-    return this.estimate.device.minOnMs !== undefined && !this.mayStop;
+    return this.on && this.estimate.device.minOnMs !== undefined && !this.mayStop;
   }
 
   /** Whether it is off for having been idle, and not yet due for a new offer. */
@@ -96,9 +97,12 @@ export class SwitchTimer {
   }
 
   /** Counts a tick. A car that arrives must bid for room like any other. */
-  age(isBarred: boolean): void {
+  age({ isBarred, mode }: { readonly isBarred: boolean; readonly mode: number }): void {
     const { heard, available, now, device } = this.estimate;
     const { tickMs } = this;
+    // Whoever changes its mode expects an offer.
+    if (mode !== this.mode && this.pauseMs > MIN_OFF_MS) this.pauseMs = MIN_OFF_MS;
+    this.mode = mode;
     this.msInState += tickMs;
     this.stoppedMs = now.command > 0 ? 0 : this.stoppedMs + tickMs;
     if (this.on && now.command > 0) this.runningMs += tickMs;
@@ -127,11 +131,6 @@ export class SwitchTimer {
     if (!this.on || this.estimate.now.command > 0) return;
     this.on = false;
     this.msInState = Number.POSITIVE_INFINITY;
-  }
-
-  /** Someone has changed its mode, and expects an offer. */
-  endPause(): void {
-    this.pauseMs = Math.min(this.pauseMs, MIN_OFF_MS);
   }
 
   /** Runs with each census. */

@@ -81,7 +81,7 @@ export class Switch {
   /** Counts a tick. */
   age(): void {
     const wasOn = this.timer.on;
-    this.timer.age(this.request.policy.isBarred);
+    this.timer.age(this.request.policy);
     if (wasOn !== this.timer.on) this.bid = 0;
     this.isAsking &&= wasOn === this.timer.on;
     this.needlessMs = this.isNeedless ? this.needlessMs + this.tickMs : 0;
