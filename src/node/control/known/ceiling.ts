@@ -116,6 +116,7 @@ export class Ceiling {
     if (this.step === 0 && gained < offeredBefore / 2) {
       this.base = this.level;
       this.from = way * now.power;
+      this.offer = this.base + TRIAL.standing * rating;
       return false;
     }
     this.gain += gained;
