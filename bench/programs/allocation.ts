@@ -21,8 +21,9 @@ function bytesDuring(ticks: number): number {
   return bytes();
 }
 
+// Entering the loop can cost a few bytes, however long it then runs.
+const bytesPerWindow = (): number => bytesDuring(WINDOW_TICKS + 1) - bytesDuring(1);
 // Code allocates until V8 optimises it, and a function that runs once per solve needs thousands of solves for that.
-const bytesPerWindow = (): number => bytesDuring(WINDOW_TICKS) - bytesDuring(0);
 for (let window = 0, clean = 0; window < MOST_WARM_UP_WINDOWS && clean < 2; window++)
   clean = bytesPerWindow() === 0 ? clean + 1 : 0;
 const stepsBefore = simulation.steps;
