@@ -86,13 +86,13 @@ test("set reaches a device's board through its neighbours, is saved there, and n
   expect([raised.stderr, unknown.stderr]).toEqual([expect.stringContaining('25 A'), expect.stringContaining('solar')]);
 
   const first = await run('car_board');
-  await expect.poll(status).toMatchObject({ devices: { car: { mode: 'solar' } } });
-  await Promise.all([first, ...others].map((agent) => agent.stop()));
-  await run('car_board');
   await expect.poll(status).toMatchObject({
     devices: { car: { mode: 'solar' } },
     parameters: { 'store.reserve': 30, 'grid.currentLimit': 16 },
   });
+  await Promise.all([first, ...others].map((agent) => agent.stop()));
+  await run('car_board');
+  await expect.poll(status).toMatchObject({ devices: { car: { mode: 'solar' } } });
   expect(statusView(modelOf(fleet), await status())).toContain('car.mode = solar');
   await visit((operator) => operator.unset(['car.mode']));
   await expect.poll(status).toMatchObject({ devices: { car: { mode: 'auto' } } });
