@@ -39,6 +39,11 @@ export interface Driven {
   readonly statesReversion?: boolean;
 }
 
+interface Measured<One> {
+  readonly power: One[];
+  readonly currents?: One[];
+}
+
 const WRITING_KEYS = ['setpoint', 'enable', 'heartbeat', 'timer', 'fallback', 'control', 'writesPerDay'];
 const LEAST_REVERSION_MS = 2000;
 /** A driver's voltage times its phases may differ from the device's by this share. */
@@ -80,35 +85,24 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
   // A list of currents has one for each phase.
   const powers = <One extends { scale: string; sign: number }>(list: One[]): Scaled<One>[] =>
     list.map((one, k) => (list.length > 1 ? power(['power', k], one, 1) : power(['power'], one)));
-  const currents = <One extends { scale: string; sign: number }>(
-    list: One[] | undefined,
-    ofPower: One[],
-  ): Scaled<One>[] | undefined => {
-    const isEachPhase = ofPower.length === supply.phases.length && ofPower.every(({ scale }) => isCurrent(scale));
-    return (list ?? (isFused && isEachPhase ? ofPower : undefined))?.map((one, k) => ({
+  const currents = <One extends { scale: string; sign: number }>(list: Measured<One>): Scaled<One>[] | undefined =>
+    listedCurrents(list, driven)?.map((one, k) => ({
       ...one,
       factor: one.sign * positive([...path, 'currents', k, 'scale'], parseQuantity(one.scale, 'current'), '0.1 A'),
     }));
-  };
   const soc = <One extends { scale: string }>(one: One): Scaled<One> => ({
     ...one,
     factor: 100 * positive([...path, 'soc', 'scale'], parseQuantity(one.scale, 'share'), '0.1 %'),
   });
 
-  checkWiring(
-    source,
-    path,
-    written,
-    driven,
-    currents<{ scale: string; sign: number }>(written.currents, written.power)?.length,
-  );
+  checkWiring(source, path, written, driven);
   if (written.type === 'mqtt') {
     return {
       ...written,
       phases,
       voltage,
       power: powers(written.power),
-      currents: currents(written.currents, written.power),
+      currents: currents(written),
       soc: written.soc && soc(written.soc),
       setpoint: written.setpoint && power(['setpoint'], written.setpoint),
     };
@@ -120,7 +114,7 @@ export function readDriver(source: YamlSource, path: Path, written: WrittenDrive
     phases,
     voltage,
     power: powers(written.power),
-    currents: currents(written.currents, written.power),
+    currents: currents(written),
     soc: written.soc && soc(written.soc),
     setpoint: setpoint && power(['setpoint'], setpoint),
     fallback: fallback && power(['fallback'], fallback),
@@ -135,13 +129,18 @@ function isCurrent(scale: string): boolean {
   return Boolean(parseQuantity(scale, 'current'));
 }
 
-function checkWiring(
-  source: YamlSource,
-  path: Path,
-  written: Written<'modbus' | 'mqtt'>,
-  { device, supply, isFused, statesWiring }: Driven,
-  currents: number | undefined,
-): void {
+/** A driver's `currents`. Under a fuse, a `power` that lists each phase in amperes does as well. */
+function listedCurrents<One extends { scale: string }>(
+  { currents, power }: Measured<One>,
+  { supply, isFused }: Driven,
+): One[] | undefined {
+  const isEachPhase = power.length === supply.phases.length && power.every(({ scale }) => isCurrent(scale));
+  return currents ?? (isFused && isEachPhase ? power : undefined);
+}
+
+function checkWiring(source: YamlSource, path: Path, written: Written<'modbus' | 'mqtt'>, driven: Driven): void {
+  const { device, supply, isFused, statesWiring } = driven;
+  const currents = listedCurrents<{ scale: string }>(written, driven)?.length;
   const count = supply.phases.length;
   const wiring = `${count} phase${count > 1 ? 's' : ''} of ${supply.voltage} V`;
   if (currents !== undefined && currents !== count)
