@@ -15,6 +15,7 @@ import type { Role, ViewBuilder } from './mesh/membership/views.ts';
 import { Parameters } from './mesh/parameters/parameters.ts';
 import type { Mac } from './mesh/wire/mac.ts';
 import { Transceiver } from './mesh/wire/transceiver.ts';
+import { Pace } from './pace.ts';
 import { Session } from './session.ts';
 import type { Solver } from './solver/solver.ts';
 
@@ -51,6 +52,10 @@ export class Agent {
   /** Whether it is stopping. */
   isRetired = false;
   private readonly leaseClock: LeaseClock;
+  private readonly pace: Pace;
+  /** Ticks since the last step, and how many there may be if nothing happens. */
+  private dozedTicks = 0;
+  private spareTicks = 0;
   private sessionBoot: number;
   private readonly shareTicks: number;
   private ticksToShare = 0;
@@ -74,7 +79,8 @@ export class Agent {
       link,
     );
     const { site } = fleet;
-    this.localPlant = site && new LocalPlant(fleet, site, index, sensors);
+    this.pace = new Pace(fleet.tickMs);
+    this.localPlant = site && new LocalPlant(fleet, site, index, sensors, this.pace);
     this.localPlant?.suspect(suspects);
     // A site's setpoints never stand still. Where meters see every device, the others need them only roughly.
     this.shareTicks = isFullyMetered(site, fleet.constraints) ? timing.restTicks : 0;
@@ -89,9 +95,19 @@ export class Agent {
     return this.session.solver;
   }
 
-  /** `periods` have passed since the last tick. A board that stalls must not stretch its lease by that. */
+  /**
+   * `periods` have passed since the last tick. A board that stalls must not stretch its lease by that. An agent at rest
+   * dozes: it only looks for frames, settings and readings, until one comes or some time is up.
+   */
   tick(periods = 1): void {
     if (this.brokenRule !== undefined) return;
+    this.leaseClock.now += periods;
+    const hasHeard = this.wire.receive();
+    const hasSetting = this.parameters.age(periods);
+    const mayDoze = ++this.dozedTicks < this.spareTicks && periods === 1 && !hasHeard && !hasSetting;
+    if (mayDoze && this.localPlant?.peek() !== true) return;
+    this.pace.cover(this.dozedTicks);
+    this.dozedTicks = 0;
     try {
       this.step(periods);
     } catch (error) {
@@ -104,6 +120,7 @@ export class Agent {
   /** Sends the devices to their fallback for good. It goes on ticking, so that the others know where they are. */
   retire(): void {
     this.isRetired = true;
+    this.spareTicks = 0;
     this.dispatcher.fallBack();
   }
 
@@ -117,13 +134,11 @@ export class Agent {
   private step(periods: number): void {
     const { membership, dispatcher } = this;
     // Freeze the inputs.
-    this.leaseClock.now += periods;
-    this.wire.receive();
     this.sense();
 
     // Compute.
-    this.parameters.exchange(periods);
-    membership.update(this.session.lease.valid);
+    this.parameters.exchange();
+    membership.update(this.session.lease.valid, this.pace.ticks);
     if (membership.view !== this.session.view) this.session = this.enterView(this.session.standIns);
     const { session } = this;
     const stopped = session.solver.outcome === 'stopped';
@@ -135,7 +150,9 @@ export class Agent {
     this.localPlant?.protect(dispatcher);
 
     // Write the outputs.
-    this.write();
+    const hasMoved = this.write();
+    const isAtRest = !hasMoved && this.wire.isIdle && dispatcher.isAtRest;
+    this.spareTicks = isAtRest ? Math.min(this.pace.mostTicks, session.spareTicks, membership.spareTicks) : 0;
   }
 
   private sense(): void {
@@ -145,11 +162,13 @@ export class Agent {
     for (let k = 0; k < localPlant.meters.length; k++) this.membership.reportMeter(localPlant.meters[k]);
   }
 
-  private write(): void {
+  /** Returns whether a setpoint has changed. */
+  private write(): boolean {
     const { dispatcher, membership, session } = this;
-    if (dispatcher.write()) this.unshared = true;
+    const hasMoved = dispatcher.write();
+    this.unshared ||= hasMoved;
     membership.postOwnSetpoints(dispatcher.announced, session.role.active, session.lease.valid);
-    if (this.ticksToShare > 0) this.ticksToShare--;
+    if (this.ticksToShare > 0) this.ticksToShare -= this.pace.ticks;
     else if (this.unshared) {
       membership.shareSetpoints(dispatcher.announced);
       this.unshared = false;
@@ -157,6 +176,7 @@ export class Agent {
     }
     membership.gossip.send();
     this.wire.send();
+    return hasMoved;
   }
 
   private enterView(earlier: StandIns | undefined): Session {

@@ -35,6 +35,12 @@ export class Dispatcher {
     this.heldTicks = new Int32Array(variables.length + 1);
   }
 
+  /** Whether it is counting no time. */
+  get isAtRest(): boolean {
+    for (let v = 0; v < this.heldTicks.length; v++) if (this.heldTicks[v] > 0) return false;
+    return this.state === 'dispatching';
+  }
+
   commit(dispatch: Float64Array): void {
     // Segments may add up to a hair beyond the range.
     for (let v = 0; v < dispatch.length; v++)

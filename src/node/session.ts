@@ -46,7 +46,13 @@ export class Session {
     { timing, leaseClock, boot, steps, plant }: SessionSettings,
   ) {
     const setup = plant &&
-      view.site && { site: plant.site, problem: view.site, tree: role.rollCall, solver: role.solver as NewtonSetup };
+      view.site && {
+        site: plant.site,
+        problem: view.site,
+        tree: role.rollCall,
+        solver: role.solver as NewtonSetup,
+        leaseTicks: timing.leaseTicks,
+      };
     this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
     this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.rows.length;
     const request = new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
@@ -76,6 +82,14 @@ export class Session {
   /** Whether this agent may dispatch. */
   get mayDispatch(): boolean {
     return this.lease.valid && !this.role.relayOnly && !this.isStalled;
+  }
+
+  /** Until it must next work, if nothing happens. */
+  get spareTicks(): number {
+    const { control, lease } = this;
+    if (!this.solver.isAtRest || this.view.standIns.length > 0) return 0;
+    if (control === undefined) return lease.spareTicks;
+    return Math.min(lease.spareTicks, control.spareTicks, this.leaseTicks - control.ticksSinceCensus);
   }
 
   /** Returns a new dispatch, if there is one. A retired agent still does its part for the others. */

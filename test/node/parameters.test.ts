@@ -16,7 +16,8 @@ function fleetOf(...limits) {
   const all = limits.map((kW, agent) => start(agent, kW));
   const run = (ticks = 10, cut = -1) => {
     for (let tick = 0; tick < ticks; tick++) {
-      for (const one of all) one.exchange(1);
+      for (const one of all) one.age(1);
+      for (const one of all) one.exchange();
       for (const [from, { channels }] of all.entries()) {
         for (const { peer, outgoing } of channels.filter(({ peer }) => peer !== cut && from !== cut)) {
           const channel = all[peer].channels.find((one) => one.peer === from);

@@ -4,6 +4,10 @@ export class Mailbox {
   overflows = 0;
   private head = 0;
   private readonly bytes: Uint8Array;
+  /** The same bytes, and those of the buffer that frames were last moved into. */
+  private readonly data: DataView;
+  private target: Uint8Array;
+  private targetData: DataView;
   private readonly lengths: Int32Array;
   private readonly tags: Int32Array;
 
@@ -12,6 +16,8 @@ export class Mailbox {
     readonly frameBytes: number,
   ) {
     this.bytes = new Uint8Array(capacity * frameBytes);
+    this.target = this.bytes;
+    this.data = this.targetData = new DataView(this.bytes.buffer);
     this.lengths = new Int32Array(capacity);
     this.tags = new Int32Array(capacity);
   }
@@ -33,16 +39,27 @@ export class Mailbox {
     if (frame.length <= this.frameBytes) this.bytes.set(frame, slot * this.frameBytes);
   }
 
-  /** Moves the oldest frame out and returns its length, or 0. Of a frame too long to keep, only the length is left. */
+  /**
+   * Moves the oldest frame out and returns its length, or 0. Of a frame too long to keep, only the length is left.
+   * It allocates only for an `into` that differs from the last.
+   */
   shift(into: Uint8Array): number {
     if (this.size === 0) return 0;
-    const { bytes } = this;
     const length = this.lengths[this.head];
     const start = this.head * this.frameBytes;
-    // A loop, because `subarray` allocates.
-    if (length <= this.frameBytes) for (let i = 0; i < length; i++) into[i] = bytes[start + i];
+    if (into !== this.target) this.targetData = new DataView(into.buffer, into.byteOffset, into.length);
+    this.target = into;
+    if (length <= this.frameBytes) this.copy(start, Math.min(length, into.length));
     this.advance();
     return length;
+  }
+
+  /** A loop, because `subarray` allocates. */
+  private copy(start: number, length: number): void {
+    const { data, targetData } = this;
+    let i = 0;
+    for (; i + 4 <= length; i += 4) targetData.setInt32(i, data.getInt32(start + i, true), true);
+    for (; i < length; i++) targetData.setUint8(i, data.getUint8(start + i));
   }
 
   private advance(): void {

@@ -39,7 +39,7 @@ export class CarCensus implements SweepRule {
     this.report = new Float64Array(layout.reportLength);
     this.firstMaximum = layout.trailerAt + TurnTrailer.next;
     this.places = devices.map((device) => layout.placeOf(device));
-    this.root = coordinator && new CarCoordinator(problem.fleet.tickMs, layout, coordinator);
+    this.root = coordinator && new CarCoordinator(coordinator.pace, layout, coordinator);
     this.rounds = new SweepRounds(tree, this, boot, ChannelId.carCensus);
     this.channels = this.rounds.channels;
   }

@@ -1,3 +1,4 @@
+import type { Pace } from '../pace.ts';
 import type { CarCensusLayout } from './car-census-layout.ts';
 import type { Coordinator } from './coordinator.ts';
 import { CLAIM, Solar, SurplusGrant, TURN_SUMS, TurnOrder, TurnSum, TurnTrailer } from './protocol.ts';
@@ -23,16 +24,16 @@ export class CarCoordinator {
   private grantedMs = -0;
 
   constructor(
-    private readonly tickMs: number,
+    private readonly pace: Pace,
     private readonly layout: CarCensusLayout,
     private readonly coordinator: Coordinator,
   ) {}
 
-  /** Counts a tick. */
+  /** Counts a step. */
   update(): void {
     const { switches, auction } = this.coordinator;
-    this.sinceCensusMs += this.tickMs;
-    this.grantedMs += this.tickMs;
+    this.sinceCensusMs += this.pace.stepMs;
+    this.grantedMs += this.pace.stepMs;
     // The claimant must not count twice, as a claim and as a car that is on.
     if (this.isGranted && auction.hasSwitched && auction.subject === this.claim % CLAIM.wait) this.endClaim();
     if (switches !== this.seenSwitches && this.hasSolar) this.owed = CENSUSES_AFTER_SWITCH;
@@ -59,7 +60,8 @@ export class CarCoordinator {
     }
     if (order[TurnOrder.claim] !== this.claim) return;
     if (this.isGranted) {
-      if (!isWaiting || this.grantedMs > Math.max(CLAIM_LASTS.ms, CLAIM_LASTS.ticks * this.tickMs)) this.endClaim();
+      if (!isWaiting || this.grantedMs > Math.max(CLAIM_LASTS.ms, CLAIM_LASTS.ticks * this.pace.tickMs))
+        this.endClaim();
     } else if (fits && this.isSecondPass) {
       this.isGranted = true;
       this.grantedMs = 0;

@@ -3,18 +3,21 @@ import { ROW_INPUTS, type SiteProblem, type SiteRow } from '../../model/site/pro
 import { type Site, topmostMeter } from '../../model/site/site.ts';
 import { TOTAL } from '../../model/site/supply.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
+import type { Pace } from '../pace.ts';
 import type { Newton } from '../solver/newton/newton.ts';
 import { RowAccount } from './allowed/row-account.ts';
 import type { CensusLayout } from './census-layout.ts';
 import { AbsentDevice } from './known/absent-device.ts';
 import { LoadEstimate } from './known/load-estimate.ts';
 import { MeterCheck } from './known/meter-check.ts';
-import { BID, Bid, Grant, SUMS, TRAILERS, Trailer } from './protocol.ts';
+import { BID, Bid, Grant, SUMS, Sum, TRAILERS, Trailer } from './protocol.ts';
 import { Auction } from './wanted/auction.ts';
 import { DEADBAND, RowInputs } from './wanted/row-inputs.ts';
 import type { WhatIf } from './wanted/what-if.ts';
 
 const CENSUS_MS = 100;
+/** While no agent has news, censuses are this far apart, but come at least so often in a lease. */
+const AT_REST = { ms: 1000, ticks: 8, perLease: 3 } as const;
 
 /** A meter's total, or one of its phases. Only the total is checked. */
 interface WatchedMeter {
@@ -37,7 +40,10 @@ export class Coordinator {
   /** Whether a car may be waiting for room. */
   isAnyWaiting = false;
   private readonly meters: WatchedMeter[] = [];
-  private readonly tickMs: number;
+  private readonly restMs: number = -0;
+  /** Whether the last census left nothing to do, and then also whether nothing has happened since. */
+  private isSettled = false;
+  private isAtRest = false;
   private nowMs = -0;
   /** When the census under way was called, and when the last solve began and ended. */
   private readonly census = { timeMs: -0 };
@@ -57,9 +63,12 @@ export class Coordinator {
     readonly standIns: StandIns,
     scale: PriceScale,
     whatIf: WhatIf,
+    readonly pace: Pace,
+    leaseTicks: number,
   ) {
-    const { rows, rowsAt, fleet } = problem;
-    this.tickMs = fleet.tickMs;
+    const { rows, rowsAt } = problem;
+    const restTicks = Math.min(leaseTicks / AT_REST.perLease, Math.max(AT_REST.ticks, AT_REST.ms / pace.tickMs));
+    this.restMs = Math.max(CENSUS_MS, Math.floor(restTicks) * pace.tickMs);
     for (const source of rows) {
       const { circuit, phase } = source;
       const { hasMeter, sumsAt } = layout.placeOf(source);
@@ -70,22 +79,27 @@ export class Coordinator {
       this.meters.push({ circuit, phase, at: sumsAt + SUMS, estimate, check });
     }
     this.rows = rows.map(
-      (row, k) =>
-        new RowInputs(this.accountOf(row), rowsAt + ROW_INPUTS * k, 2 * (rows.length - k), scale, this.tickMs),
+      (row, k) => new RowInputs(this.accountOf(row), rowsAt + ROW_INPUTS * k, 2 * (rows.length - k), scale, pace),
     );
     this.auction = new Auction(site, this.rows, whatIf);
+  }
+
+  /** Until it must next work, if nothing happens. */
+  get spareTicks(): number {
+    return this.isAtRest ? Math.ceil((this.census.timeMs + this.restMs - this.nowMs) / this.pace.tickMs) | 0 : 0;
   }
 
   /** Reads a complete census, and writes the next one's order. */
   takeCensus(report: Float64Array, order: Float64Array): void {
     const { rows, meters, census } = this;
     this.ready = true;
+    this.isSettled = this.isAtRest = false;
     for (let k = 0; k < meters.length; k++) {
       meters[k].estimate.update(report, meters[k].at, census);
       this.ready &&= meters[k].estimate.isKnown;
     }
     if (!this.ready) return;
-    for (let k = 0; k < rows.length; k++) rows[k].account.takeCensus(report);
+    for (let k = 0; k < rows.length; k++) rows[k].account.takeCensus(report, census);
     let isTesting = false;
     for (let k = 0; k < meters.length; k++) {
       meters[k].check?.update(report, meters[k].at, census);
@@ -107,19 +121,24 @@ export class Coordinator {
     auction.isPriced = !isTesting && census.timeMs >= this.pricedAtMs;
     auction.mayAsk = !isTesting && this.solveEndedMs > 0;
     auction.conclude();
-    const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.tickMs);
+    const followsSolve = census.timeMs <= this.solveEndedMs + Math.max(CENSUS_MS, this.pace.tickMs);
+    this.isSettled = !isTesting && auction.bid < Bid.question * BID.kind && this.problem.standIns.length === 0;
     for (let k = 0; k < rows.length; k++) {
       const { account } = rows[k];
       account.grant(order);
+      this.isSettled &&= account.sums[Sum.askedUp] + account.sums[Sum.askedDown] <= DEADBAND * account.setup.size;
       if (followsSolve && account.granted > 10 * DEADBAND * account.setup.size) this.hurry = true;
     }
   }
 
-  /** Whether it is time for the next census. */
-  callsCensus(order: Float64Array): boolean {
+  /** Whether it is time for the next census. `report` is the last one's, with any news that has come since. */
+  callsCensus(order: Float64Array, report: Float64Array): boolean {
     const hasCall = this.auction.decide(order);
-    if (!hasCall && !this.hurry && this.nowMs < this.census.timeMs + CENSUS_MS) return false;
-    this.hurry = false;
+    this.isSettled &&= report[report.length - TRAILERS + Trailer.news] === 0;
+    this.isAtRest &&= this.isSettled;
+    const periodMs = this.isSettled ? this.restMs : CENSUS_MS;
+    if (!hasCall && !this.hurry && this.nowMs < this.census.timeMs + periodMs) return false;
+    this.hurry = this.isSettled = this.isAtRest = false;
     this.census.timeMs = this.nowMs;
     for (let k = 0; k < this.rows.length; k++) {
       const { account } = this.rows[k];
@@ -136,11 +155,11 @@ export class Coordinator {
     this.hurry = true;
   }
 
-  /** Counts a tick and refreshes the rows' inputs. Returns whether they call for a new solve. */
+  /** Counts a step and refreshes the rows' inputs. Returns whether they call for a new solve. */
   update(inputs: Float64Array, solved: Float64Array, solving: boolean): boolean {
     const { rows } = this;
     const { revision } = this.standIns;
-    this.nowMs += this.tickMs;
+    this.nowMs += this.pace.stepMs;
     for (let k = 0; k < rows.length; k++) rows[k].account.watchAbsent();
     if (!this.ready) return false;
     let due = this.changed || this.seenRevision !== revision;
@@ -148,6 +167,8 @@ export class Coordinator {
       rows[k].update(inputs);
       if (rows[k].differs(inputs, solved)) due = true;
     }
+    this.isSettled &&= !solving && !due;
+    this.isAtRest = this.isSettled;
     if (solving || !due) return false;
     this.changed = false;
     this.seenRevision = revision;
@@ -166,7 +187,7 @@ export class Coordinator {
     const isNearest = ({ circuit }: WatchedMeter): boolean => topmostMeter(site, circuit, source.circuit) === circuit;
     const absent = this.problem.standIns.flatMap((d, standIn) => {
       if (!source.members.includes(d)) return [];
-      const device = new AbsentDevice(d, site.devices[d], standIns, standIn, this.tickMs);
+      const device = new AbsentDevice(d, site.devices[d], standIns, standIn, this.pace);
       return { device, isMetered: layout.isMetered(d, source) };
     });
     row.refresh(standIns.values);

@@ -5,8 +5,10 @@ import type { MeterDuty } from '../../model/site/leases.ts';
 import { PriceScale } from '../../model/site/prices.ts';
 import { feeds, metersOf, type Site } from '../../model/site/site.ts';
 import type { Dispatcher } from '../dispatcher.ts';
+import type { Pace } from '../pace.ts';
 import { DeviceEstimate } from './known/device-estimate.ts';
 import { MeterReader } from './known/meter-reader.ts';
+import { NewsWatch } from './known/news-watch.ts';
 import { DeviceRequest } from './wanted/device-request.ts';
 
 /** One agent's devices and meters, with what it has learnt of them. It outlasts changes of view. */
@@ -16,23 +18,26 @@ export class LocalPlant {
   readonly requests: readonly DeviceRequest[];
   readonly meters: readonly MeterReader[];
   readonly scale: PriceScale;
+  readonly watch: NewsWatch;
   private readonly readings: Float64Array;
 
   constructor(
-    { agents, tickMs, dryRun = false }: FleetModel,
+    { agents, dryRun = false }: FleetModel,
     readonly site: Site,
     private readonly agent: number,
     private readonly sensors: Sensors | undefined,
+    readonly pace: Pace,
   ) {
     this.own = agents[agent].variables;
     this.scale = new PriceScale(site);
     this.requests = this.own.map(
-      (d) => new DeviceRequest(new DeviceEstimate(site.devices[d], tickMs, dryRun), d, this.scale, tickMs),
+      (d) => new DeviceRequest(new DeviceEstimate(site.devices[d], pace, dryRun), d, this.scale, pace),
     );
     this.meters = metersOf(site, agent).map((circuit) => {
       const size = site.devices.reduce((sum, device) => sum + (feeds(site, device, circuit) ? device.rating : 0), 0);
-      return new MeterReader(circuit, site.circuits[circuit], size, tickMs);
+      return new MeterReader(circuit, site.circuits[circuit], size, pace);
     });
+    this.watch = new NewsWatch(this.requests, this.meters);
     this.readings = new Float64Array(READING_FIELDS * (this.own.length + this.meters.length));
     this.readings.fill(Number.POSITIVE_INFINITY);
   }
@@ -56,9 +61,16 @@ export class LocalPlant {
     }
   }
 
+  /** Looks at the readings between two steps, and returns whether they call for one. */
+  peek(): boolean {
+    this.sensors?.read(this.readings);
+    return this.watch.areNews(this.readings);
+  }
+
   sense(setpoints: Float64Array, parameters: Float64Array): void {
     const { requests, meters, readings } = this;
     this.sensors?.read(readings);
+    this.watch.remember(readings);
     this.scale.refresh(parameters);
     for (let k = 0; k < requests.length; k++) {
       requests[k].estimate.sense(readings, READING_FIELDS * k, setpoints, k);
@@ -74,6 +86,7 @@ export class LocalPlant {
         meters[k].scale = Math.max(meters[k].scale, (parameters[fuse] * voltage * phases.length) / 1000);
       meters[k].sense(readings, READING_FIELDS * (requests.length + k));
     }
+    this.watch.review();
   }
 
   /** Even a fallback must not drain a battery or overfill it, nor feed a charger that is off. */

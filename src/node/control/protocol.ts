@@ -59,8 +59,8 @@ export const METER_FIELDS = 16;
 
 export const Trust = { unjudged: 0, frozen: 1, reversed: 2, sound: 3 } as const;
 
-/** These follow the last row's. `changed` is a sum, and the others are maxima. */
-export const Trailer = { changed: 0, bid: 1, fault: 2 } as const;
+/** These follow the last row's. `changed` is a sum, and the others are maxima. `news` may be raised after the report. */
+export const Trailer = { changed: 0, bid: 1, news: 2 } as const;
 export const TRAILERS = 3;
 
 /** What comes down for each row. After the last row's comes a call: CALLS x its subject + its kind. */

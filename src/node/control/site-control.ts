@@ -3,6 +3,7 @@ import type { Site } from '../../model/site/site.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Channel } from '../mesh/wire/channel.ts';
 import { ChannelId } from '../mesh/wire/transceiver.ts';
+import type { Pace } from '../pace.ts';
 import type { Newton } from '../solver/newton/newton.ts';
 import type { NewtonSetup } from '../solver/newton/setup.ts';
 import type { Inputs } from '../solver/solve-request.ts';
@@ -15,6 +16,7 @@ import { hasCars } from './car-census-layout.ts';
 import { CensusLayout, emptyFront } from './census-layout.ts';
 import { Coordinator } from './coordinator.ts';
 import type { MeterReader } from './known/meter-reader.ts';
+import type { NewsWatch } from './known/news-watch.ts';
 import type { LocalPlant } from './local-plant.ts';
 import type { OwnDevice } from './own-device.ts';
 import { BID, Bid, CALLS, Call, SUMS, TRAILERS, Trailer } from './protocol.ts';
@@ -28,6 +30,7 @@ export interface SiteSetup {
   /** The view's tree. */
   readonly tree: SweepSetup;
   readonly solver: NewtonSetup;
+  readonly leaseTicks: number;
 }
 
 /**
@@ -63,6 +66,8 @@ export class SiteControl implements Inputs, SweepRule {
     readonly grantsAt: number;
   }[];
   private readonly site: Site;
+  private readonly pace: Pace;
+  private readonly watch: NewsWatch;
   private readonly whatIf: WhatIf;
   private readonly cars: CarCensus | undefined;
   private readonly coordinator: Coordinator | undefined;
@@ -77,16 +82,20 @@ export class SiteControl implements Inputs, SweepRule {
   private solver: Newton | undefined;
   private solving = true;
   private seenRevision = -1;
+  /** Whether anything has changed since it last answered a census. */
+  private owesNews = true;
 
   constructor(
     setup: SiteSetup,
-    { own, requests, meters, scale }: LocalPlant,
+    { own, requests, meters, scale, pace, watch }: LocalPlant,
     private readonly standIns: StandIns,
     private readonly setpoints: Float64Array,
     boot: number,
   ) {
     const { site, problem, tree } = setup;
     this.site = site;
+    this.pace = pace;
+    this.watch = watch;
     const layout = new CensusLayout(site, problem);
     this.layout = layout;
     this.values = new Float64Array(problem.rowsAt + ROW_INPUTS * problem.rows.length);
@@ -116,7 +125,9 @@ export class SiteControl implements Inputs, SweepRule {
     });
     this.whatIf = new WhatIf(site, setup.solver, this.devices, this.values, boot);
     this.coordinator =
-      tree.parent < 0 ? new Coordinator(site, problem, layout, standIns, scale, this.whatIf) : undefined;
+      tree.parent < 0
+        ? new Coordinator(site, problem, layout, standIns, scale, this.whatIf, pace, setup.leaseTicks)
+        : undefined;
     this.rows = this.coordinator?.rows ?? [];
     this.writeInputs();
     const dispatched = this.devices.map(({ device }) => device);
@@ -130,6 +141,12 @@ export class SiteControl implements Inputs, SweepRule {
   /** Whether the solver has all that it needs. */
   get ready(): boolean {
     return this.coordinator === undefined || this.coordinator.ready;
+  }
+
+  /** Until it must next work, if nothing happens. */
+  get spareTicks(): number {
+    if (this.owesNews || !this.hasOptimum || this.whatIf.isBusy) return 0;
+    return this.coordinator === undefined ? this.pace.mostTicks : this.coordinator.spareTicks;
   }
 
   attach(solver: Newton): void {
@@ -165,7 +182,9 @@ export class SiteControl implements Inputs, SweepRule {
       this.hasOptimum = true;
     }
     this.solving = !ended;
-    if (this.ticksSinceCensus < 0xfffffff) this.ticksSinceCensus++;
+    if (this.ticksSinceCensus < 0xfffffff) this.ticksSinceCensus += this.pace.ticks;
+    this.owesNews ||= this.watch.hasNews;
+    if (this.watch.hasNews) this.rounds.raise(1);
     this.whatIf.advance(roundsPerTick);
     this.rounds.advance();
     this.cars?.advance();
@@ -203,6 +222,8 @@ export class SiteControl implements Inputs, SweepRule {
     const trailer = report.length - TRAILERS;
     this.ticksSinceCensus = 0;
     report.fill(0);
+    report[trailer + Trailer.news] = this.owesNews ? 1 : 0;
+    this.owesNews = false;
     for (let i = 0; i < devices.length; i++) {
       const { device, inputs, k } = devices[i];
       const { request } = device;
@@ -234,7 +255,7 @@ export class SiteControl implements Inputs, SweepRule {
   }
 
   decide(): boolean {
-    return this.coordinator?.callsCensus(this.order) === true;
+    return this.coordinator?.callsCensus(this.order, this.report) === true;
   }
 
   private nonlinearStates(solver: Newton): ConstraintState[] {

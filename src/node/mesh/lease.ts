@@ -64,6 +64,13 @@ export class Lease implements SweepRule {
     return this.leaseClock.now < this.validUntil;
   }
 
+  /** Until it runs out, or the root must make the next call. */
+  get spareTicks(): number {
+    const { now } = this.leaseClock;
+    const toCall = this.lastCall + this.leaseTicks / CALLS_PER_LEASE - now;
+    return Math.ceil(Math.max(0, Math.min(this.validUntil - now, toCall > 0 ? toCall : this.leaseTicks))) | 0;
+  }
+
   advance(): void {
     this.rounds.advance();
   }

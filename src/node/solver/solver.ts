@@ -54,6 +54,8 @@ export interface Solver {
   readonly commits: boolean;
   readonly committed: Float64Array;
   readonly outcome: Outcome;
+  /** Whether it has nothing to do until a frame comes or an input changes. */
+  readonly isAtRest: boolean;
 
   // These allocate, and are for use between ticks.
   progress(): Progress;

@@ -35,6 +35,8 @@ const TOLERANCE = { limit: 0.004, rating: 0.002 } as const;
 
 /** A row that grants less than this share of what is asked is blocked. */
 const BLOCKED = 0.05;
+/** The optimum gives up on a rise that is held back over this time, and the meters' lag. At once, it would swing. */
+const PATIENCE_MS = 2000;
 const NOMINAL = new Weights();
 
 /** The coordinator's account of one row: how much room it has, and who gets that. */
@@ -58,6 +60,8 @@ export class RowAccount {
   private readonly bounds = { least: -0, most: -0 };
   /** The sum of its devices when its meter was last above suspicion. */
   private trustedFlow = -0;
+  /** The rises that have been held back for long, as of the last census. */
+  private readonly stalled = { up: -0, down: -0, timeMs: -0 };
   private doubtUp = -0;
   private doubtDown = -0;
   private readonly meters = { lagMs: -0 };
@@ -65,15 +69,15 @@ export class RowAccount {
 
   constructor(readonly setup: RowSetup) {}
 
-  /** Runs once a tick. */
+  /** Runs once a step. */
   watchAbsent(): void {
     const { absent } = this.setup;
     for (let k = 0; k < absent.length; k++) absent[k].device.watch(this.meters);
   }
 
   /** Takes a census, which the load estimates have seen. */
-  takeCensus(report: Float64Array): void {
-    const { sums, share, meters } = this;
+  takeCensus(report: Float64Array, census: { readonly timeMs: number }): void {
+    const { sums, share, meters, stalled } = this;
     const { row, sumsAt, loads, absent, check, checkOfTotal, hasMeter } = this.setup;
     for (let k = 0; k < SUMS; k++) sums[k] = report[sumsAt + k];
     if (hasMeter) loads[0].heed(row);
@@ -93,6 +97,10 @@ export class RowAccount {
       this.doubtUp += range;
       this.doubtDown += range;
     }
+    const rate = Math.min(1, (census.timeMs - stalled.timeMs) / (PATIENCE_MS + meters.lagMs));
+    stalled.up = Math.min(sums[Sum.heldUp], stalled.up + rate * (sums[Sum.heldUp] - stalled.up));
+    stalled.down = Math.min(sums[Sum.heldDown], stalled.down + rate * (sums[Sum.heldDown] - stalled.down));
+    stalled.timeMs = census.timeMs;
     if (checkOfTotal?.isTestingSign !== true) this.trustedFlow = sums[Sum.heading];
     this.findBounds();
     if (checkOfTotal) {
@@ -114,7 +122,7 @@ export class RowAccount {
 
   /** Runs after a census, and when the row's settings may have changed. */
   findBounds(): void {
-    const { sums, bounds } = this;
+    const { sums, bounds, stalled } = this;
     const { row, loads, size, check, checkOfTotal, checksBelow } = this.setup;
     this.load = row.constant;
     for (let k = 0; k < loads.length; k++) this.load += loads[k].load;
@@ -145,10 +153,10 @@ export class RowAccount {
     bounds.most = most < least ? middle : most;
     bounds.least = most < least ? middle : least;
     // The optimum must not count on a rise that is held back, or two full rows could each wait for the other.
-    const held = sums[Sum.heldUp] + sums[Sum.heldDown];
+    const held = stalled.up + stalled.down;
     const part = held > bounds.most - bounds.least ? (bounds.most - bounds.least) / held : 1;
-    this.least = bounds.least + part * sums[Sum.heldUp];
-    this.most = Math.max(this.least, bounds.most - part * sums[Sum.heldDown]);
+    this.least = bounds.least + part * stalled.up;
+    this.most = Math.max(this.least, bounds.most - part * stalled.down);
   }
 
   /** A device may move only into room that is free at the bad end of every interval. So reductions go first. */

@@ -1,5 +1,6 @@
 import { type Device, settlingMsOf } from '../../../model/site/site.ts';
 import type { StandIns } from '../../mesh/membership/stand-ins.ts';
+import type { Pace } from '../../pace.ts';
 
 /** What is known of a device that the group cannot dispatch: it is somewhere between its last setpoint and its fallback. */
 export class AbsentDevice {
@@ -19,13 +20,13 @@ export class AbsentDevice {
     readonly device: Device,
     private readonly standIns: StandIns,
     private readonly standIn: number,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.settlingMs = settlingMsOf(device);
     this.reach.low = this.reach.high = device.fallback;
   }
 
-  /** Counts a tick. Bad news acts at once. Good news waits until the device has moved, and the meter has shown that. */
+  /** Counts a step. Bad news acts at once. Good news waits until the device has moved, and the meter has shown that. */
   watch(meter: { readonly lagMs: number }): void {
     const { device, standIns, standIn, reach } = this;
     const isKnown = standIns.isKnown(standIn);
@@ -33,8 +34,8 @@ export class AbsentDevice {
     const low = isKnown ? Math.min(this.power, device.fallback) : device.min;
     const high = isKnown ? Math.max(this.power, device.fallback) : device.max;
     if (this.absentMs === 0) this.isUnsettled = !standIns.isReleased(standIn);
-    this.absentMs += this.tickMs;
-    this.narrowerMs = low > reach.low || high < reach.high ? this.narrowerMs + this.tickMs : 0;
+    this.absentMs += this.pace.stepMs;
+    this.narrowerMs = low > reach.low || high < reach.high ? this.narrowerMs + this.pace.stepMs : 0;
     if (this.absentMs > this.settlingMs + meter.lagMs) this.isUnsettled = false;
     const hasArrived = this.narrowerMs > this.settlingMs + meter.lagMs;
     reach.low = hasArrived ? low : Math.min(low, reach.low);

@@ -1,6 +1,7 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
 import type { Device } from '../../../model/site/site.ts';
 import { kWPerAmpere, TOTAL } from '../../../model/site/supply.ts';
+import type { Pace } from '../../pace.ts';
 import type { Observation } from './observation.ts';
 import { Uptake } from './uptake.ts';
 import type { Weights } from './weights.ts';
@@ -34,9 +35,9 @@ export class Car {
     private readonly device: Device,
     private readonly now: Observation,
     private readonly weights: Weights,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
-    this.uptake = new Uptake(device, now, tickMs);
+    this.uptake = new Uptake(device, now, pace);
     this.doubtMs = new Float64Array(device.phases.length).fill(UNUSED_MS.new);
     this.kWPerAmpere = kWPerAmpere(device);
     this.powerRatio = 1;
@@ -69,7 +70,8 @@ export class Car {
   }
 
   private weighCurrents(readings: Float64Array, at: number): void {
-    const { doubtMs, weights, tickMs } = this;
+    const { doubtMs, weights } = this;
+    const { stepMs } = this.pace;
     const { phases } = this.device;
     const { draw, gain } = this.uptake;
     const most = draw / this.kWPerAmpere;
@@ -78,7 +80,7 @@ export class Car {
     for (let k = 0; k < phases.length; k++) {
       const current = Math.abs(readings[at + Reading.currents + k]);
       if (current >= CURRENT.inUse) doubtMs[k] = UNUSED_MS.used;
-      else if (most >= CURRENT.clear) doubtMs[k] = Math.max(0, doubtMs[k] - tickMs);
+      else if (most >= CURRENT.clear) doubtMs[k] = Math.max(0, doubtMs[k] - stepMs);
       // The fuse must bear all that is offered, even if the car takes a little less.
       weights.reserved[phases[k]] = doubtMs[k] > 0 ? 1 : 0;
       if (most >= CURRENT.inUse) weights.seen[phases[k]] = doubtMs[k] > 0 ? (gain * current) / most : 0;
@@ -89,7 +91,7 @@ export class Car {
     if (most >= CURRENT.clear) {
       const ratio = (gain * readings[at + Reading.power]) / (drawn * draw);
       const bounded = Math.min(POWER_RATIO.most, Math.max(POWER_RATIO.least, ratio));
-      this.powerRatio += Math.min(1, tickMs / POWER_RATIO.ms) * (bounded - this.powerRatio);
+      this.powerRatio += Math.min(1, stepMs / POWER_RATIO.ms) * (bounded - this.powerRatio);
     }
     weights.seen[TOTAL] = this.powerRatio * drawn;
     weights.reserved[TOTAL] = this.powerRatio * Math.max(drawn, reserved);
@@ -103,7 +105,7 @@ export class Car {
     const used = Math.ceil((gain * phases.length) / MOST_VOLTAGE);
     for (let k = 0; k < phases.length; k++) {
       weights.seen[phases[k]] = k < used ? Math.min(1, (gain * phases.length) / used) : 0;
-      doubtMs[k] = k < used ? UNUSED_MS.inferred : Math.max(0, doubtMs[k] - this.tickMs);
+      doubtMs[k] = k < used ? UNUSED_MS.inferred : Math.max(0, doubtMs[k] - this.pace.stepMs);
       weights.reserved[phases[k]] = doubtMs[k] > 0 ? 1 : 0;
     }
     weights.seen[TOTAL] = weights.reserved[TOTAL] = gain;

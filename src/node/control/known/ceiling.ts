@@ -1,4 +1,5 @@
 import type { Device } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 import type { Observation } from './observation.ts';
 
 /** A device follows its command to within this share: of that command for a PV, and otherwise of the rating. */
@@ -61,10 +62,10 @@ export class Ceiling {
     private readonly device: Device,
     private readonly way: 1 | -1,
     private readonly now: Observation,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.end = way > 0 ? device.max : -device.min;
-    this.closedPerTick = 1 - Math.exp(-tickMs / (SLOWEST.factor * Math.max(SLOWEST.leastMs, device.responseMs)));
+    this.closedPerTick = 1 - Math.exp(-pace.tickMs / (SLOWEST.factor * Math.max(SLOWEST.leastMs, device.responseMs)));
   }
 
   forget(): void {
@@ -80,13 +81,13 @@ export class Ceiling {
     this.step = TRIAL.standing * this.device.rating;
   }
 
-  /** Runs in every tick in which the device has a fresh reading. */
+  /** Runs in every step in which the device has a fresh reading. */
   observe(): void {
     const { now, way, device } = this;
     const power = way * now.power;
     const owed = way > 0 ? now.commandLow : -now.commandHigh;
     const caughtUp = Math.max(this.slowest, power);
-    this.slowest = Math.min(owed, caughtUp + this.closedPerTick * (owed - caughtUp));
+    this.slowest = Math.min(owed, caughtUp + this.pace.ticks * this.closedPerTick * (owed - caughtUp));
     if (now.isNews) {
       this.shortfall = Math.max(0, Math.min(this.slowest, this.level) - power);
       this.level = Math.max(this.level, power);
@@ -163,7 +164,7 @@ export class Ceiling {
     const beyond = this.way * this.now.command - this.level;
     this.hope = Math.max(this.hope, this.level);
     if (!this.pressed) {
-      this.hope = Math.min(this.end, this.hope + (rating * this.tickMs) / RETEST_MS);
+      this.hope = Math.min(this.end, this.hope + (rating * this.pace.stepMs) / RETEST_MS);
       this.base = this.from = this.level;
       this.offer = this.base + TRIAL.standing * rating;
       this.step = this.hope >= Math.min(this.end, this.offer) ? TRIAL.standing * rating : 0;
@@ -173,7 +174,7 @@ export class Ceiling {
     // Others must give way to an offer that is likely to be taken.
     this.makesRoom ||= this.step > 0 && this.cramped;
     this.untestedMs =
-      this.cramped && this.step === 0 && beyond < TRIAL.least * rating ? this.untestedMs + this.tickMs : 0;
+      this.cramped && this.step === 0 && beyond < TRIAL.least * rating ? this.untestedMs + this.pace.stepMs : 0;
     if (this.untestedMs < RETEST_MS) return;
     this.base = this.level;
     this.from = this.way * this.now.power;

@@ -1,6 +1,7 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
 import type { Device } from '../../../model/site/site.ts';
 import { kWPerAmpere } from '../../../model/site/supply.ts';
+import type { Pace } from '../../pace.ts';
 import type { Weights } from './weights.ts';
 
 /** At 90% of the voltage and a power factor of 0.9, a current is this much above its nominal value. */
@@ -18,7 +19,7 @@ export class Conductors {
   constructor(
     private readonly device: Device,
     private readonly weights: Weights,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     weights.doubt = UNMEASURED_DOUBT;
     this.kWPerAmpere = kWPerAmpere(device);
@@ -31,7 +32,7 @@ export class Conductors {
     const power = Math.abs(readings[at + Reading.power]);
     if (power < LEAST_POWER * device.rating || Number.isNaN(readings[at + Reading.currents + phases.length - 1]))
       return;
-    const rate = Math.min(1, this.tickMs / LEARNING_MS);
+    const rate = Math.min(1, this.pace.stepMs / LEARNING_MS);
     for (let k = 0; k < phases.length; k++) {
       const measured = (Math.abs(readings[at + Reading.currents + k]) * this.kWPerAmpere) / power;
       weights.seen[phases[k]] += rate * (Math.min(MOST_WEIGHT * phases.length, measured) - weights.seen[phases[k]]);

@@ -1,4 +1,5 @@
 import type { Device } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 import type { Observation } from './observation.ts';
 
 /** A step of the command is timed from this share of the rating, until the device has made this share of it. */
@@ -20,7 +21,7 @@ export class DeadTime {
   latenessMs = -0;
   private readonly marginMs: number;
   private isLearnt = false;
-  /** Where the device and its recent commands were in the last tick. */
+  /** Where the device and its recent commands were in the last step. */
   private low = Number.NEGATIVE_INFINITY;
   private high = Number.POSITIVE_INFINITY;
   /** The step being timed: its direction or 0, the edge that it goes beyond, and the time since. */
@@ -33,16 +34,16 @@ export class DeadTime {
   constructor(
     private readonly device: Device,
     private readonly now: Observation,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
-    this.marginMs = SAFETY.ms + tickMs;
+    this.marginMs = SAFETY.ms + pace.tickMs;
     this.spanMs = SAFETY.wait * device.responseMs + this.marginMs;
   }
 
   observe(): void {
     const { power, noise, command, commandLow, commandHigh } = this.now;
     const least = STEP.least * this.device.rating + noise / STEP.seen;
-    this.msSinceRaise += this.tickMs;
+    this.msSinceRaise += this.pace.stepMs;
     this.latenessMs = (this.spanMs - this.marginMs) / SAFETY.response;
     if (this.way !== 0) this.time();
     else if (Math.max(command - this.high, this.low - command) > least) {
@@ -65,7 +66,7 @@ export class DeadTime {
     const { power, noise, command, isNews } = this.now;
     const asked = this.way * (command - this.edge);
     const moved = this.way * (power - this.edge);
-    this.sinceMs += this.tickMs;
+    this.sinceMs += this.pace.stepMs;
     if (asked <= 0) this.way = 0;
     else if (moved >= Math.max(STEP.seen * asked, noise)) this.learn();
     // A device that waits for much longer than the bound has another reason, such as a cloud.

@@ -1,6 +1,7 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
 import { type Device, pollPeriodOf, settlingMsOf } from '../../../model/site/site.ts';
 import { DRIFT_MARGIN } from '../../mesh/timing.ts';
+import type { Pace } from '../../pace.ts';
 import { Car } from './car.ts';
 import { Ceiling } from './ceiling.ts';
 import { Conductors } from './conductors.ts';
@@ -69,17 +70,17 @@ export class DeviceEstimate {
   /** In a dry run no command reaches the device, so not following one means nothing. */
   constructor(
     readonly device: Device,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
     private readonly isDryRun: boolean,
   ) {
-    this.deadTime = new DeadTime(device, this.now, tickMs);
-    this.commands = new RecentRange(this.deadTime, tickMs);
-    this.lately = new RecentRange(MEMORY, tickMs);
-    this.ceiling = new Ceiling(device, 1, this.now, tickMs);
-    this.floor = new Ceiling(device, -1, this.now, tickMs);
+    this.deadTime = new DeadTime(device, this.now, pace);
+    this.commands = new RecentRange(this.deadTime, pace);
+    this.lately = new RecentRange(MEMORY, pace);
+    this.ceiling = new Ceiling(device, 1, this.now, pace);
+    this.floor = new Ceiling(device, -1, this.now, pace);
     const isCharger = device.kind === 'charger';
-    this.car = isCharger ? new Car(device, this.now, this.weights, tickMs) : undefined;
-    this.conductors = device.isFused && !isCharger ? new Conductors(device, this.weights, tickMs) : undefined;
+    this.car = isCharger ? new Car(device, this.now, this.weights, pace) : undefined;
+    this.conductors = device.isFused && !isCharger ? new Conductors(device, this.weights, pace) : undefined;
     this.registerAgeMs = pollPeriodOf(device.driver) > 0 ? REGISTER_AGE_MS : 0;
     this.now.power = this.foreseen.low = this.foreseen.high = device.fallback;
     this.reach.low = device.min;
@@ -95,10 +96,10 @@ export class DeviceEstimate {
     now.commandHigh = commands.high;
     pending.low = Math.min(pending.low, now.command);
     pending.high = Math.max(pending.high, now.command);
-    this.sinceReadingMs += this.tickMs;
-    this.unchangedMs += this.tickMs;
+    this.sinceReadingMs += this.pace.stepMs;
+    this.unchangedMs += this.pace.stepMs;
 
-    const isFresh = readings[at + Reading.ageMs] <= Math.max(device.maxAgeMs, LEAST_FRESH_TICKS * this.tickMs);
+    const isFresh = readings[at + Reading.ageMs] <= Math.max(device.maxAgeMs, LEAST_FRESH_TICKS * this.pace.tickMs);
     this.heard =
       isFresh && Number.isFinite(readings[at + Reading.power] + (device.storage ? readings[at + Reading.soc] : 0));
     const available = this.heard && readings[at + Reading.connected] !== 0;
@@ -121,7 +122,7 @@ export class DeviceEstimate {
     if (this.car) this.hearCar(this.car, readings, at);
     now.isNews = false;
     this.soc = readings[at + Reading.soc];
-    if (ageMs <= this.ageMs || ageMs < this.tickMs || readings[at + Reading.power] !== this.reading)
+    if (ageMs <= this.ageMs || ageMs < this.pace.stepMs || readings[at + Reading.power] !== this.reading)
       this.takeReading(readings, at);
     this.silentMs = 0;
     this.hasReverted = false;
@@ -196,13 +197,13 @@ export class DeviceEstimate {
     else ceiling.observe();
     floor.observe();
     if (now.commandHigh - now.commandLow > STEADY.share * this.device.rating) return;
-    this.bias += Math.min(1, this.tickMs / STEADY.ms) * (floor.shortfall - ceiling.shortfall - this.bias);
+    this.bias += Math.min(1, this.pace.stepMs / STEADY.ms) * (floor.shortfall - ceiling.shortfall - this.bias);
   }
 
   /** A silent device may or may not hear us, and may have nothing to give or take. */
   private miss(): void {
     const { device, reach, now, likely, foreseen } = this;
-    this.silentMs += this.tickMs;
+    this.silentMs += this.pace.stepMs;
     this.hasReverted = this.silentMs > DRIFT_MARGIN * device.reversionMs + settlingMsOf(device);
     if (this.hasReverted) reach.low = reach.high = device.fallback;
     reach.low = Math.min(reach.low, device.fallback, now.command);

@@ -1,5 +1,6 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
 import type { Circuit, Meter } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 import { MeterField } from '../protocol.ts';
 import { MeterHabits } from './meter-habits.ts';
 
@@ -17,7 +18,7 @@ export class MeterCurrents {
   /** The most by which the last sample differs from the one believed. */
   jump = -0;
   private readonly sample: Float64Array;
-  private readonly believed: Float64Array;
+  readonly believed: Float64Array;
   private readonly habits: readonly MeterHabits[];
   private readonly kWPerAmpere: number = -0;
   private isFirst = true;
@@ -26,11 +27,11 @@ export class MeterCurrents {
   constructor(
     { phases, voltage, meter }: Circuit,
     size: number,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.sample = new Float64Array(phases.length);
     this.believed = new Float64Array(phases.length);
-    this.habits = phases.map(() => new MeterHabits(meter as Meter, size / phases.length, tickMs));
+    this.habits = phases.map(() => new MeterHabits(meter as Meter, size / phases.length, pace));
     this.kWPerAmpere = voltage / 1000;
   }
 
@@ -57,7 +58,7 @@ export class MeterCurrents {
     const least = Math.abs(power) / SLACK.factor - SLACK.amperes * this.kWPerAmpere * sample.length;
     if (!Number.isFinite(all)) this.misfit = Misfit.totalOnly;
     else this.misfit = along >= least ? Misfit.none : all >= least ? Misfit.wrongSign : Misfit.tooSmall;
-    this.misfitMs = this.misfit === Misfit.none ? 0 : this.misfitMs + this.tickMs;
+    this.misfitMs = this.misfit === Misfit.none ? 0 : this.misfitMs + this.pace.stepMs;
     return hasChanged;
   }
 

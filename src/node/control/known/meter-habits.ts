@@ -1,4 +1,5 @@
 import { type Meter, pollPeriodOf } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 
 const GAPS = 8;
 /** Until two changes are seen, a polled value is taken to be refreshed this rarely, and a sent one this rarely, or as its only gap. */
@@ -39,14 +40,14 @@ export class MeterHabits {
   constructor(
     private readonly meter: Meter,
     private readonly size: number,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.pollMs = pollPeriodOf(meter.driver);
     this.derive();
   }
 
   age(): void {
-    this.unchangedMs += this.tickMs;
+    this.unchangedMs += this.pace.stepMs;
   }
 
   learn(): void {

@@ -1,5 +1,6 @@
 import { Reading } from '../../../hal/ports/sensors.ts';
 import type { Circuit, Meter } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 import { Grant, MeterField, Trust } from '../protocol.ts';
 import { MeterCurrents, Misfit } from './meter-currents.ts';
 import { MeterHabits } from './meter-habits.ts';
@@ -29,10 +30,10 @@ export class MeterReader {
   scale = -0;
   /** For a circuit whose phases are accounted for. */
   readonly currents: MeterCurrents | undefined;
-  private readonly meter: Meter;
+  readonly meter: Meter;
   private readonly habits: MeterHabits;
   /** The last sample that was believed, its age, and how many there have been. */
-  private readonly believed = { power: -0, ageMs: -0, serial: 0 };
+  readonly believed = { power: -0, ageMs: -0, serial: 0 };
   private sample = -0;
   private sampleAgeMs = Number.POSITIVE_INFINITY;
   private silentMs = -0;
@@ -50,37 +51,38 @@ export class MeterReader {
     readonly circuit: number,
     wiring: Circuit,
     readonly size: number,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.meter = wiring.meter as Meter;
-    this.habits = new MeterHabits(this.meter, size, tickMs);
-    this.currents = wiring.hasPhaseRows ? new MeterCurrents(wiring, size, tickMs) : undefined;
+    this.habits = new MeterHabits(this.meter, size, pace);
+    this.currents = wiring.hasPhaseRows ? new MeterCurrents(wiring, size, pace) : undefined;
     this.assumeDelay();
   }
 
   /** One that has never been read is stale once it has had its maximum age to answer. */
   sense(readings: Float64Array, at: number): void {
-    const { believed, tickMs, currents } = this;
+    const { believed, currents } = this;
+    const { stepMs } = this.pace;
     const ageMs = readings[at + Reading.ageMs];
     const power = readings[at + Reading.power];
     const isSound = ageMs <= this.meter.maxAgeMs && Number.isFinite(power);
     const isRepeat = !(isSound && currents?.sense(readings, at)) && power === this.sample;
-    const hasArrived = isSound && (ageMs <= this.sampleAgeMs || ageMs < tickMs || !isRepeat);
-    believed.ageMs += tickMs;
+    const hasArrived = isSound && (ageMs <= this.sampleAgeMs || ageMs < stepMs || !isRepeat);
+    believed.ageMs += stepMs;
     this.habits.age();
     this.sampleAgeMs = ageMs;
     // A spare's time to get a reading starts with its turn, and what it read long ago is no reading.
     if (isSound) this.silentMs = ageMs;
-    else if (this.isAsked) this.silentMs += tickMs;
+    else if (this.isAsked) this.silentMs += stepMs;
     else if (!this.stale) this.silentMs = 0;
     if (!isSound && !this.serves) believed.serial = 0;
-    if (this.doubtedMs >= 0) this.doubtedMs += tickMs;
+    if (this.doubtedMs >= 0) this.doubtedMs += stepMs;
     if (hasArrived) this.sample = power;
     // A driver may poll one sample many times, and a meter that sends only changes sends no second one.
     this.sendsRepeats ||= hasArrived && isRepeat && believed.serial > 0 && this.habits.pollMs === 0;
     const isSecond = !this.sendsRepeats && this.doubtedMs > this.habits.repeatMs;
     if (isSecond || (hasArrived && !(isRepeat && this.doubtedMs >= 0 && this.habits.pollMs > 0))) this.screen();
-    this.faultyMs = this.fault === Trust.unjudged ? 0 : this.faultyMs + tickMs;
+    this.faultyMs = this.fault === Trust.unjudged ? 0 : this.faultyMs + stepMs;
     if (this.fault === Trust.reversed && this.faultyMs > RETRY.ms) this.retry();
     this.stale = this.silentMs > this.meter.maxAgeMs || this.fault !== Trust.unjudged || this.misfit !== Misfit.none;
   }

@@ -1,3 +1,5 @@
+import type { Pace } from '../../pace.ts';
+
 const PARTS = 6;
 
 /** The least and the most that a value has been over at least the last `spanMs`, which may change. */
@@ -11,12 +13,13 @@ export class RecentRange {
 
   constructor(
     private readonly window: { readonly spanMs: number },
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {}
 
-  /** Runs once a tick. */
+  /** Runs once a step. */
   add(now: { readonly low: number; readonly high: number }): void {
-    if (++this.ticksInPart * this.tickMs * PARTS >= this.window.spanMs) this.nextPart();
+    this.ticksInPart += this.pace.ticks;
+    if (this.ticksInPart * this.pace.tickMs * PARTS >= this.window.spanMs) this.nextPart();
     this.lows[this.part] = Math.min(this.lows[this.part], now.low);
     this.highs[this.part] = Math.max(this.highs[this.part], now.high);
     this.low = Math.min(this.low, now.low);
@@ -31,7 +34,7 @@ export class RecentRange {
 
   private nextPart(): void {
     const { lows, highs } = this;
-    const fullParts = Math.min(PARTS, Math.ceil(this.window.spanMs / this.tickMs)) | 0;
+    const fullParts = Math.min(PARTS, Math.ceil(this.window.spanMs / this.pace.tickMs)) | 0;
     this.ticksInPart = 0;
     this.part = (this.part + 1) % lows.length;
     lows[this.part] = this.low = Number.POSITIVE_INFINITY;

@@ -1,4 +1,5 @@
 import type { Device } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 import type { Observation } from './observation.ts';
 import { ShyCar } from './shy-car.ts';
 
@@ -41,13 +42,13 @@ export class Uptake {
   constructor(
     private readonly device: Device,
     private readonly now: Observation,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.gain = 1;
     this.shy = new ShyCar(now);
   }
 
-  /** Runs in every tick in which the charger has a fresh reading. */
+  /** Runs in every step in which the charger has a fresh reading. */
   observe(isNewCar: boolean): void {
     const { now, draw } = this;
     const noise = 2 * now.noise * this.gain;
@@ -56,8 +57,8 @@ export class Uptake {
     if (isNewCar) this.shortHigh = this.testOffer = this.pauseMs = 0;
     if (isNewCar) this.isHeld = false;
     const isMoving = Math.abs(now.command - this.steadyOffer) > STEADY.share * now.command;
-    this.steadyMs += this.tickMs;
-    this.sinceTestMs += this.tickMs;
+    this.steadyMs += this.pace.stepMs;
+    this.sinceTestMs += this.pace.stepMs;
     if (isMoving || hasRisen || draw < (1 - STEADY.share) * this.steadyDraw - noise) {
       this.steadyOffer = now.command;
       this.steadyDraw = draw;

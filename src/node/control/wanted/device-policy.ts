@@ -1,6 +1,7 @@
 import { Mode } from '../../../model/site/kinds.ts';
 import { PRECEDENCE, type PriceScale } from '../../../model/site/prices.ts';
 import { chargingPriceOf } from '../../../model/site/site.ts';
+import type { Pace } from '../../pace.ts';
 import type { DeviceEstimate } from '../known/device-estimate.ts';
 
 /** A battery stops in time to keep its reserve, and is free again once it has this much more. */
@@ -19,7 +20,7 @@ export class DevicePolicy {
   constructor(
     private readonly estimate: DeviceEstimate,
     readonly scale: PriceScale,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.price = estimate.device.linear;
     this.chargingPrice = chargingPriceOf(estimate.device);
@@ -29,7 +30,7 @@ export class DevicePolicy {
     return this.mode === Mode.off;
   }
 
-  /** Runs once a tick. */
+  /** Runs once a step. */
   update(parameters: Float64Array): void {
     const { device, heard, soc, now } = this.estimate;
     const { setting, storage, linear } = device;
@@ -40,7 +41,7 @@ export class DevicePolicy {
       return;
     }
     const reserve = parameters[setting] / 100;
-    const aheadHours = Math.max(RESERVE.aheadMs, RESERVE.aheadTicks * this.tickMs) / 3.6e6;
+    const aheadHours = Math.max(RESERVE.aheadMs, RESERVE.aheadTicks * this.pace.tickMs) / 3.6e6;
     const isHeld = this.isSparing && reserve === this.reserve;
     const margin = isHeld ? RESERVE.release : (Math.max(0, now.power) * aheadHours) / storage.capacity;
     if (heard) this.isSparing = reserve > 0 && soc <= reserve + margin;

@@ -1,5 +1,6 @@
 import { Mode } from '../../../model/site/kinds.ts';
 import type { PriceScale } from '../../../model/site/prices.ts';
+import type { Pace } from '../../pace.ts';
 import type { DeviceEstimate } from '../known/device-estimate.ts';
 import { DevicePolicy } from './device-policy.ts';
 import { SolarShare } from './solar-share.ts';
@@ -48,15 +49,15 @@ export class DeviceRequest {
     readonly estimate: DeviceEstimate,
     index: number,
     scale: PriceScale,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.trialShare = 1;
-    this.policy = new DevicePolicy(estimate, scale, tickMs);
-    this.solar = new SolarShare(tickMs);
-    this.switch = estimate.device.minPower > 0 ? new Switch(this, index, tickMs) : undefined;
+    this.policy = new DevicePolicy(estimate, scale, pace);
+    this.solar = new SolarShare(pace);
+    this.switch = estimate.device.minPower > 0 ? new Switch(this, index, pace) : undefined;
   }
 
-  /** Runs once a tick, after the estimate. The device was last told setpoints[k]. */
+  /** Runs once a step, after the estimate. The device was last told setpoints[k]. */
   update(setpoints: Float64Array, k: number, parameters: Float64Array): void {
     this.policy.update(parameters);
     this.solar.age(this.policy.mode === Mode.solar);
@@ -88,7 +89,7 @@ export class DeviceRequest {
     this.least = min;
     this.most = available && !isBarred && this.switch?.timer.mustStop !== true ? max : 0;
     if (!storage) return;
-    const hours = Math.max(TAPER.ms, TAPER.ticks * this.tickMs) / 3.6e6;
+    const hours = Math.max(TAPER.ms, TAPER.ticks * this.pace.tickMs) / 3.6e6;
     const stored = Math.max(0, soc - storage.minSoc);
     const room = Math.max(0, storage.maxSoc - soc);
     this.most = Math.min(max, (max * stored) / TAPER.soc, (stored * storage.capacity) / hours);
@@ -107,7 +108,7 @@ export class DeviceRequest {
     const testOffer = car === undefined ? 0 : car.uptake.testOffer;
     const cap = Math.min(this.solar.cap, testOffer > 0 ? testOffer : Number.POSITIVE_INFINITY);
     this.mostOffer = Math.min(this.mostOffer, Math.max(this.leastOffer, cap));
-    const travel = (device.ramp * Math.max(HORIZON.ms, HORIZON.ticks * this.tickMs)) / 1000;
+    const travel = (device.ramp * Math.max(HORIZON.ms, HORIZON.ticks * this.pace.tickMs)) / 1000;
     const from = Math.max(setpoints[k], this.leastOffer);
     const high = isOn ? Math.min(this.mostOffer, Math.max(this.least, from + travel)) : 0;
     const low = isOn ? Math.min(high, Math.max(this.leastOffer, from - travel)) : 0;

@@ -3,6 +3,7 @@ import { PRECEDENCE, type PriceScale } from '../../../model/site/prices.ts';
 import { RowInput } from '../../../model/site/problem.ts';
 import type { Site } from '../../../model/site/site.ts';
 import { TOTAL } from '../../../model/site/supply.ts';
+import type { Pace } from '../../pace.ts';
 import type { Newton } from '../../solver/newton/newton.ts';
 import { type ConstraintState, constraintState } from '../../solver/solver.ts';
 import type { RowAccount } from '../allowed/row-account.ts';
@@ -34,16 +35,16 @@ export class RowInputs {
     private readonly at: number,
     private readonly fromEnd: number,
     private readonly scale: PriceScale,
-    tickMs: number,
+    pace: Pace,
   ) {
-    this.side = new TariffSide(account.setup.row, tickMs);
+    this.side = new TariffSide(account.setup.row, pace);
   }
 
   attach(solver: Newton): void {
     this.solverRow = solver.ownedRowOf(this.account.setup.row.source);
   }
 
-  /** Runs once a tick. */
+  /** Runs once a step. */
   update(inputs: Float64Array): void {
     this.side.update(this.flows);
     this.flows = 0;

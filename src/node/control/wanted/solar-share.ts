@@ -1,3 +1,5 @@
+import type { Pace } from '../../pace.ts';
+
 /** A car rides out a cloud for as long as it has had enough sun before, up to this. */
 const MOST_RIDE_MS = 75_000;
 /** A switch shows in the second order after it. */
@@ -17,7 +19,7 @@ export class SolarShare {
   private awaitedOrders = 0;
   private isSolar = false;
 
-  constructor(private readonly tickMs: number) {}
+  constructor(private readonly pace: Pace) {}
 
   /** Whether its room allows for every switch so far. */
   get isCurrent(): boolean {
@@ -28,7 +30,7 @@ export class SolarShare {
     return this.room < 0 && this.rideMs === 0;
   }
 
-  /** Counts a tick. */
+  /** Counts a step. */
   age(isSolar: boolean): void {
     if (isSolar !== this.isSolar) {
       this.cap = this.hopedRoom = this.room = isSolar ? 0 : Number.POSITIVE_INFINITY;
@@ -36,7 +38,8 @@ export class SolarShare {
       this.awaitedOrders = ORDERS_AFTER_SWITCH;
     }
     this.isSolar = isSolar;
-    if (isSolar) this.rideMs = Math.min(MOST_RIDE_MS, Math.max(0, this.rideMs + Math.sign(this.room) * this.tickMs));
+    if (isSolar)
+      this.rideMs = Math.min(MOST_RIDE_MS, Math.max(0, this.rideMs + Math.sign(this.room) * this.pace.stepMs));
   }
 
   /** A device has switched, or the view has changed. */

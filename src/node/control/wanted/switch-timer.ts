@@ -1,3 +1,4 @@
+import type { Pace } from '../../pace.ts';
 import type { DeviceEstimate } from '../known/device-estimate.ts';
 
 const MIN_ON_MS = 60_000;
@@ -44,7 +45,7 @@ export class SwitchTimer {
 
   constructor(
     private readonly estimate: DeviceEstimate,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
     this.minOnMs = estimate.device.minOnMs ?? MIN_ON_MS;
   }
@@ -96,20 +97,20 @@ export class SwitchTimer {
     return !this.on && this.isUrgent && this.leftRunningMs >= URGENT_STOP_MS;
   }
 
-  /** Counts a tick. A car that arrives must bid for room like any other. */
+  /** Counts a step. A car that arrives must bid for room like any other. */
   age({ isBarred, mode }: { readonly isBarred: boolean; readonly mode: number }): void {
     const { heard, available, now, device } = this.estimate;
-    const { tickMs } = this;
+    const { stepMs } = this.pace;
     // Whoever changes its mode expects an offer.
     if (mode !== this.mode && this.pauseMs > MIN_OFF_MS) this.pauseMs = MIN_OFF_MS;
     this.mode = mode;
-    this.msInState += tickMs;
-    this.stoppedMs = now.command > 0 ? 0 : this.stoppedMs + tickMs;
-    if (this.on && now.command > 0) this.runningMs += tickMs;
-    this.leftRunningMs = !this.on && now.command === device.minPower ? this.leftRunningMs + tickMs : 0;
-    this.waitedMs = this.on || this.wasIdle ? 0 : this.waitedMs + tickMs;
+    this.msInState += stepMs;
+    this.stoppedMs = now.command > 0 ? 0 : this.stoppedMs + stepMs;
+    if (this.on && now.command > 0) this.runningMs += stepMs;
+    this.leftRunningMs = !this.on && now.command === device.minPower ? this.leftRunningMs + stepMs : 0;
+    this.waitedMs = this.on || this.wasIdle ? 0 : this.waitedMs + stepMs;
     const isDrawing = now.power >= IDLE.share * device.minPower;
-    this.idleMs = this.on && device.sign > 0 && heard && now.command > 0 && !isDrawing ? this.idleMs + tickMs : 0;
+    this.idleMs = this.on && device.sign > 0 && heard && now.command > 0 && !isDrawing ? this.idleMs + stepMs : 0;
     if (this.on && isDrawing) this.idleDoublings = -1;
     this.hasDrawn = available && (this.hasDrawn || isDrawing);
     if (heard && !this.wasHeard && Math.max(now.command, now.power) > device.minPower / 2) {

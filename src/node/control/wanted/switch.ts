@@ -1,4 +1,5 @@
 import { TOTAL } from '../../../model/site/supply.ts';
+import type { Pace } from '../../pace.ts';
 import type { RowPlace } from '../census-layout.ts';
 import type { DeviceEstimate } from '../known/device-estimate.ts';
 import { BID, Bid, CALLS, Call, Grant } from '../protocol.ts';
@@ -73,20 +74,20 @@ export class Switch {
   constructor(
     private readonly request: SwitchedRequest,
     private readonly index: number,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {
-    this.timer = new SwitchTimer(request.estimate, tickMs);
+    this.timer = new SwitchTimer(request.estimate, pace);
   }
 
-  /** Counts a tick. */
+  /** Counts a step. */
   age(): void {
     const wasOn = this.timer.on;
     this.timer.age(this.request.policy);
     if (wasOn !== this.timer.on) this.bid = 0;
     this.isAsking &&= wasOn === this.timer.on;
-    this.needlessMs = this.isNeedless ? this.needlessMs + this.tickMs : 0;
-    this.askingMs += this.tickMs;
-    this.quietMs = Math.max(0, this.quietMs - this.tickMs);
+    this.needlessMs = this.isNeedless ? this.needlessMs + this.pace.stepMs : 0;
+    this.askingMs += this.pace.stepMs;
+    this.quietMs = Math.max(0, this.quietMs - this.pace.stepMs);
   }
 
   /** For a new view. */

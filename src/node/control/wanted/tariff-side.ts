@@ -1,4 +1,5 @@
 import { NONE } from '../../../model/site/circuit-settings.ts';
+import type { Pace } from '../../pace.ts';
 import type { LimitRow } from '../allowed/limit-row.ts';
 
 /** The other side is looked at this often. Each time that the flow did not go there, the next look waits twice as long. */
@@ -22,22 +23,22 @@ export class TariffSide {
 
   constructor(
     private readonly row: LimitRow,
-    private readonly tickMs: number,
+    private readonly pace: Pace,
   ) {}
 
   get isInDoubt(): boolean {
     return this.isInverted && this.waitMs <= 0;
   }
 
-  /** Counts a tick. `flows` is the sign of the last optimum's import, or 0 if that is next to nothing. */
+  /** Counts a step. `flows` is the sign of the last optimum's import, or 0 if that is next to nothing. */
   update(flows: number): void {
     const { importPrice, exportPrice, target } = this.row;
     if (importPrice !== this.importPrice || exportPrice !== this.exportPrice) this.waitMs = this.doublings = 0;
     this.importPrice = importPrice;
     this.exportPrice = exportPrice;
     this.isInverted = exportPrice > importPrice && target >= NONE;
-    this.waitMs -= this.tickMs;
-    this.sinceChoiceMs += this.tickMs;
+    this.waitMs -= this.pace.stepMs;
+    this.sinceChoiceMs += this.pace.stepMs;
     // A flow against the side is surely better paid on its own.
     if (flows !== 0 && this.exports !== flows < 0) {
       this.exports = flows < 0;

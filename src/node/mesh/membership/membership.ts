@@ -56,15 +56,24 @@ export class Membership {
     return this.viewBuilder.fleet.agents.length ** 2 + variable;
   }
 
-  /** Runs once a tick, after frames were received. `isLeased` says whether the view has a lease. */
-  update(isLeased: boolean): void {
+  /** Until it must next work, if no frame comes. */
+  get spareTicks(): number {
+    const { neighbours } = this;
+    const isCalm = this.waitingTicks === 0 && this.gossip.revision === this.seenRevision && this.succession.isCalm;
+    let ticks = isCalm ? this.viewBuilder.timing.timeoutTicks : 0;
+    for (let k = 0; k < neighbours.length; k++) ticks = Math.min(ticks, neighbours[k].spareTicks);
+    return ticks;
+  }
+
+  /** Runs once a step of so many ticks, after frames were received. `isLeased` says whether the view has a lease. */
+  update(isLeased: boolean, ticks: number): void {
     const { gossip, neighbours, succession } = this;
     succession.update(isLeased, this.isBarred);
     gossip.receive();
     for (let k = 0; k < neighbours.length; k++) {
       const neighbour = neighbours[k];
       const wasUp = neighbour.state === 'up';
-      const changed = neighbour.watch();
+      const changed = neighbour.watch(ticks);
       if (changed && wasUp) this.postLastSetpoints(neighbour);
       // The facts may also hold what this agent said before it restarted.
       if (changed || gossip.revision !== this.seenRevision) this.announce(neighbour);

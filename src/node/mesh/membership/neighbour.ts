@@ -4,6 +4,8 @@ import { ChannelId } from '../wire/transceiver.ts';
 export type LinkState = 'unknown' | 'up' | 'down';
 
 const BEATS_PER_TIMEOUT = 2;
+/** A beat is asked for once it is this late. */
+const OVERDUE_TICKS = 3;
 /** A link that has failed once must work for this share of a timeout. */
 const PROBATION = 1 / 3;
 /** Each failure doubles the time that a link must work before it is trusted again, up to this many times. */
@@ -40,17 +42,23 @@ export class Neighbour {
     this.probationTicks = Math.ceil(timeoutTicks * PROBATION);
   }
 
-  /** Runs once a tick, after frames were received. Returns whether the state changed. */
-  watch(): boolean {
+  /** Until it must send a beat, or ask for one. */
+  get spareTicks(): number {
+    return this.state === 'up' ? Math.min(this.ticksToBeat, this.beatTicks + OVERDUE_TICKS - this.silentTicks) : 0;
+  }
+
+  /** Runs once a step of so many ticks, after frames were received. Returns whether the state changed. */
+  watch(ticks: number): boolean {
     const { channel, state } = this;
     const restarted = this.adoptions > 0 && this.adoptions !== channel.adoptions;
     this.adoptions = channel.adoptions;
+    this.ticksToBeat -= ticks;
     if (this.rollCall?.heard && state === 'up') {
       this.rollCall.heard = false;
-      this.ticksToBeat = this.beatTicks;
+      this.ticksToBeat = this.beatTicks - 1;
       channel.heard = true;
     }
-    this.silentTicks = channel.heard ? 0 : Math.min(this.silentTicks + 1, this.timeoutTicks);
+    this.silentTicks = channel.heard ? 0 : Math.min(this.silentTicks + ticks, this.timeoutTicks);
     if (channel.heard && state === 'unknown') this.state = 'up';
     channel.heard = false;
     this.call();
@@ -63,17 +71,21 @@ export class Neighbour {
     } else if (silent || restarted) {
       this.failures = Math.min(MOST_DOUBLINGS + 1, this.failures + 1);
       if (silent || this.failures > this.toleratedRestarts) this.become('down');
-    } else if (this.failures > 0 && ++this.goodTicks >= FORGIVING_TIMEOUTS * this.timeoutTicks) {
-      this.failures--;
-      this.goodTicks = 0;
-    }
+    } else if (this.failures > 0) this.forgive(ticks);
     return this.state !== state;
+  }
+
+  private forgive(ticks: number): void {
+    this.goodTicks += ticks;
+    if (this.goodTicks < FORGIVING_TIMEOUTS * this.timeoutTicks) return;
+    this.failures--;
+    this.goodTicks = 0;
   }
 
   /** Once a beat is overdue it asks in every tick, so that mere loss does not look like death. */
   private call(): void {
-    if (this.silentTicks > this.beatTicks + 2 && this.silentTicks < this.timeoutTicks) this.channel.ping();
-    if (--this.ticksToBeat > 0) return;
+    if (this.silentTicks >= this.beatTicks + OVERDUE_TICKS && this.silentTicks < this.timeoutTicks) this.channel.ping();
+    if (this.ticksToBeat > 0) return;
     this.ticksToBeat = this.beatTicks;
     this.channel.beat();
   }

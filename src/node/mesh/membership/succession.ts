@@ -55,6 +55,11 @@ export class Succession {
     return this.heardTicksLeft > 0;
   }
 
+  /** Whether it is counting no time. */
+  get isCalm(): boolean {
+    return this.formers.length === 0 && this.heardTicksLeft === 0 && this.contestTicks === 0;
+  }
+
   /** The former revisions that must still be remembered. It allocates. */
   get electorates(): Electorate[] {
     return this.formers.map(({ electorate }) => electorate);

@@ -176,23 +176,27 @@ export class Parameters {
     };
   }
 
-  /** Counts the time, takes in what the neighbours hold, and passes on any news. */
-  exchange(periods: number): void {
+  /** Counts the time. Returns whether there is news to exchange. */
+  age(periods: number): boolean {
+    this.table[CLOCK] += periods * this.tickMs;
+    if (this.isCounting) this.countDown(periods);
+    return this.sharedRevision !== this.revision;
+  }
+
+  /** Takes in what the neighbours hold, and passes on any news. */
+  exchange(): void {
     const { tables: channels, relays, table } = this;
-    table[CLOCK] += periods * this.tickMs;
     for (let i = 0; i < channels.length; i++) {
       if (channels[i].fresh) this.mergeFirst(this.shared, channels[i].incoming);
       channels[i].fresh = false;
     }
     for (let i = 0; i < relays.length; i++) if (relays[i].channel.fresh) this.mergeRelayed(relays[i].channel);
-    const counted = this.isCounting;
-    if (counted) this.countDown(periods);
     const changed = this.sharedRevision !== this.revision;
     this.sharedRevision = this.revision;
     for (let i = 0; i < channels.length; i++) {
       // A neighbour that restarts is sent this again, so the times must be current.
       const { outgoing } = channels[i];
-      for (let k = 0; (counted || changed) && k < outgoing.length; k++) outgoing[k] = table[k];
+      for (let k = 0; (this.isCounting || changed) && k < outgoing.length; k++) outgoing[k] = table[k];
       outgoing[CLOCK] = table[CLOCK];
       if (changed) channels[i].publish();
     }

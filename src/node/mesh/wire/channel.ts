@@ -29,6 +29,9 @@ export class Channel {
 
   private published = false;
   private unacknowledged = false;
+  /** Whether the value in `incoming` has had no ack yet, and whether the one in `outgoing` serves as that. */
+  private isAnswerable = false;
+  private isAnswer = false;
   private owesAck = false;
   private pinging = false;
   private owesGreeting = false;
@@ -62,6 +65,12 @@ export class Channel {
     return !this.unacknowledged;
   }
 
+  /** Whether it will send nothing until it hears or is told something. */
+  get isIdle(): boolean {
+    if (this.owesAck || this.pinging || this.owesGreeting || !this.believed) return false;
+    return !this.unacknowledged || (this.isAnswer && this.firstCarrier <= this.sequence);
+  }
+
   /** Sends a sign of life. */
   beat(): void {
     this.owesAck = this.peerBoot !== 0;
@@ -76,7 +85,17 @@ export class Channel {
   publish(): void {
     this.published = true;
     this.unacknowledged = true;
+    this.isAnswer = false;
     this.firstCarrier = Number.POSITIVE_INFINITY;
+  }
+
+  /**
+   * The same, in reply to a new value in `incoming`. The peer repeats that until it has an ack. So if every ack carries
+   * the reply, the reply needs none of its own.
+   */
+  answer(): void {
+    this.publish();
+    this.isAnswer = this.isAnswerable && this.lossyFrames === 0;
   }
 
   /** Takes an authentic frame; `own` holds this agent's stamps. Returns false for one older than what is known. */
@@ -109,9 +128,10 @@ export class Channel {
     if (kind !== Kind.greeting && echoesUs) this.believed = true;
     if (kind !== Kind.greeting && echoesUs && stamps[Stamp.echoSequence] >= this.firstCarrier)
       this.unacknowledged = false;
-    if (kind !== Kind.ack) this.owesAck = true;
-    if (kind === Kind.state) {
+    if (kind === Kind.greeting || kind === Kind.state) this.owesAck = true;
+    if (kind >= Kind.state) {
       frame.readPayload(this.incoming);
+      this.isAnswerable ||= !this.fresh;
       this.fresh = true;
     }
     return true;
@@ -135,17 +155,18 @@ export class Channel {
     if (this.peerBoot === 0) return NOTHING_DUE;
     if (this.ticksToResend > 0) this.ticksToResend--;
     const unsent = this.firstCarrier > this.sequence;
-    const carries =
-      this.unacknowledged && (unsent || ((this.ticksToResend === 0 || this.lossyFrames > 0) && this.mayRetry()));
+    const isDue = !this.isAnswer && (this.ticksToResend === 0 || this.lossyFrames > 0);
+    const carries = this.unacknowledged && (unsent || (isDue && this.mayRetry()));
     if (!carries && !this.owesAck) return NOTHING_DUE;
-    this.owesAck = false;
+    this.owesAck = this.isAnswerable = false;
     stamps[Stamp.sequence] = ++this.sequence;
     stamps[Stamp.echoBoot] = this.peerBoot;
     stamps[Stamp.echoSequence] = this.peerSequence;
     if (unsent && carries) this.firstCarrier = this.sequence;
     if (unsent && carries) this.ticksToResend = RESEND_TICKS;
     // Any later frame that the peer echoes must have carried the value.
-    return this.unacknowledged ? Kind.state : Kind.ack;
+    if (!this.unacknowledged) return Kind.ack;
+    return this.isAnswer ? Kind.answer : Kind.state;
   }
 
   private mayRetry(): boolean {

@@ -6,7 +6,8 @@ import { MAC_BYTES, type Mac } from './mac.ts';
 
 export const WIRE_VERSION = 1;
 
-export const Kind = { greeting: 0, ack: 1, state: 2 } as const;
+/** An answer is a state that needs no ack. Kinds 3 and 4 are an operator's messages. */
+export const Kind = { greeting: 0, ack: 1, state: 2, answer: 5 } as const;
 export const Stamp = { boot: 0, sequence: 1, echoBoot: 2, echoSequence: 3 } as const;
 export const STAMPS = 4;
 /**
@@ -144,7 +145,7 @@ export class FrameReader {
     this.to = data.getUint16(TO_AT);
     this.channel = bytes[CHANNEL_AT];
     this.view = data.getInt32(VIEW_AT) & 0x3fffffff;
-    return this.kind <= Kind.state ? ACCEPTED : Drop.malformed;
+    return this.kind <= Kind.state || this.kind === Kind.answer ? ACCEPTED : Drop.malformed;
   }
 
   /** Reads the stamps, if the frame has the template's structure and all its numbers are finite. */

@@ -10,7 +10,7 @@ import * as parameters from '../parameters/entries.ts';
 export const NAME_BYTES = 4;
 export const IDENTITY_BYTES = 8;
 /** Raise it when a field keeps its name and place but changes its meaning, or when views or gossip do. */
-const PROTOCOL_VERSION = 4;
+const PROTOCOL_VERSION = 5;
 
 /**
  * What a frame carries to name its fleet: a hash of the name, then one of everything that agents must agree on.

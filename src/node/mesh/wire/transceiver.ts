@@ -51,6 +51,8 @@ interface Route {
 export class Transceiver {
   /** Frames dropped, indexed like DROP_REASONS. */
   readonly drops = new Float64Array(DROP_REASONS.length);
+  /** Whether the last `send` left every channel idle. */
+  isIdle = false;
   private readonly templates = new Map<number, FrameTemplate>();
   private readonly bare: FrameTemplate;
   private readonly lasting: readonly Route[];
@@ -80,21 +82,26 @@ export class Transceiver {
     return this.routes.flatMap((route) => (route.peer === peer ? route.sent.bytes.length : []));
   }
 
-  receive(): void {
+  /** Returns whether any frame came. */
+  receive(): boolean {
     for (let count = 0; count < this.mostFramesPerTick; count++) {
       const length = this.link.receive(this.reader.bytes);
-      if (length === 0) return;
+      if (length === 0) return count > 0;
       const reason = this.deliver(length);
       if (reason !== ACCEPTED) this.drops[reason]++;
     }
+    return true;
   }
 
   send(): void {
+    this.isIdle = true;
     for (let i = 0; i < this.routes.length; i++) {
       const route = this.routes[i];
+      if (route.channel.isIdle) continue;
       if (route.channel.nextGreeting(route.stamps)) this.transmit(this.bare, Kind.greeting, route);
       const kind = route.channel.nextFrame(route.stamps);
-      if (kind !== NOTHING_DUE) this.transmit(kind === Kind.state ? route.sent : this.bare, kind, route);
+      if (kind !== NOTHING_DUE) this.transmit(kind >= Kind.state ? route.sent : this.bare, kind, route);
+      this.isIdle &&= route.channel.isIdle;
     }
   }
 
@@ -140,7 +147,7 @@ export class Transceiver {
     if (route === undefined) return Drop.stray;
     const { channel, expected } = route;
     const sound =
-      reader.kind === Kind.state ? reader.readAs(expected, channel.incoming.length) : reader.readAs(this.bare, 0);
+      reader.kind >= Kind.state ? reader.readAs(expected, channel.incoming.length) : reader.readAs(this.bare, 0);
     if (!sound) return Drop.malformed;
     return channel.accept(reader, route.stamps) ? ACCEPTED : Drop.stale;
   }

@@ -88,6 +88,10 @@ export class Newton implements Solver, SweepRule {
     return command === Command.optimal ? 'optimal' : 'infeasible';
   }
 
+  get isAtRest(): boolean {
+    return this.outcome !== 'solving' && (this.setup.sweep.parent >= 0 || !this.request.outdated);
+  }
+
   advance(): void {
     this.commits = false;
     this.rounds.advance();

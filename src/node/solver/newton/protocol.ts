@@ -17,7 +17,7 @@ export const Command = {
   step: 5,
   /** Stay, and set up the equations again with convex curvature. */
   convexify: 6,
-  // The last three end a solve, and are repeated, so that an agent that has restarted is noticed.
+  // The last three end a solve.
   optimal: 7,
   infeasible: 8,
   stopped: 9,

@@ -93,7 +93,7 @@ export class StepControl {
   }
 
   private rest(): boolean {
-    if (!this.request.outdated) return this.request.rested();
+    if (!this.request.outdated) return false;
     this.begin(this.hasCheckpoint);
     return true;
   }

@@ -40,6 +40,8 @@ export class Penalty implements Solver, SweepRule {
   readonly channels: readonly Channel[];
   readonly committed: Float64Array;
   commits = false;
+  /** It counts the ticks of its rest. */
+  readonly isAtRest = false;
 
   private readonly problem: ScaledProblem;
   private readonly penalty: ExactPenalty;

@@ -84,11 +84,24 @@ export class SweepRounds {
       this.begin(false);
       return;
     }
-    if (parent.fresh && parent.incoming[0] !== this.round) this.takeOrder(parent.incoming);
+    const isNew = parent.fresh && parent.incoming[0] !== this.round;
+    if (isNew) this.takeOrder(parent.incoming);
     // Children that kept running through this agent's restart need to hear of round 0 too.
     else if (parent.fresh && this.round === 0) this.passOrderDown();
     parent.fresh = false;
     this.gather();
+    if (isNew && this.reported) parent.answer();
+  }
+
+  /** Raises the last figure of the report. That one reaches the root even after the report has gone. */
+  raise(level: number): void {
+    const { parent, rule } = this;
+    const last = rule.report.length - 1;
+    if (level <= rule.report[last]) return;
+    rule.report[last] = level;
+    if (parent === undefined || !this.reported) return;
+    parent.outgoing[1 + last] = level;
+    parent.publish();
   }
 
   private takeOrder(payload: Float64Array): void {
@@ -132,10 +145,14 @@ export class SweepRounds {
 
   /** Children are added in a fixed order, so the result does not depend on when their reports came. */
   private gather(): void {
+    const { children, parent } = this;
+    for (let k = 0; this.reported && k < children.length; k++) {
+      const { incoming } = children[k].channel;
+      if (incoming[0] === this.round) this.raise(incoming[this.rule.report.length] | 0);
+    }
     if (this.reported) return;
     this.worked ||= this.rule.work();
     if (!this.worked) return;
-    const { children, parent } = this;
     for (let k = 0; k < children.length; k++) if (children[k].channel.incoming[0] !== this.round) return;
     const { front, report, firstMaximum } = this.rule;
     for (let k = 0; k < children.length; k++) {

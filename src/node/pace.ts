@@ -1,0 +1,19 @@
+/** An agent at rest computes at least this often, so that whatever waits for a time is never much later. */
+const LONGEST_DOZE_MS = 250;
+
+/** The time that a step covers: one tick, and those before it that the agent dozed through. */
+export class Pace {
+  ticks = 1;
+  stepMs = -0;
+  readonly mostTicks: number;
+
+  constructor(readonly tickMs: number) {
+    this.stepMs = tickMs;
+    this.mostTicks = Math.max(1, Math.floor(LONGEST_DOZE_MS / tickMs));
+  }
+
+  cover(ticks: number): void {
+    this.ticks = ticks;
+    this.stepMs = ticks * this.tickMs;
+  }
+}
