@@ -4,7 +4,7 @@ const QUANTITY = new RegExp(`^(${NUMBER})\\s*(.*)$`, 'i');
 
 /** Each kind's units, as multiples of the one used inside: ms, kW, kWh, kW/s, A, V, and a share of 1. */
 const UNITS = {
-  duration: { example: '10 ms', factors: { ms: 1, s: 1000, min: 60_000, h: 3_600_000 } },
+  duration: { example: '10 ms', factors: { ms: 1, s: 1000, min: 60_000, h: 3_600_000, d: 86_400_000 } },
   power: { example: '22 kW', factors: { w: 1e-3, kw: 1, mw: 1e3 } },
   energy: { example: '100 kWh', factors: { wh: 1e-3, kwh: 1, mwh: 1e3 } },
   ramp: { example: '5 kW/s', factors: { 'w/s': 1e-3, 'kw/s': 1, 'mw/s': 1e3, 'kw/min': 1 / 60, 'mw/min': 1e3 / 60 } },

@@ -38,6 +38,8 @@ export interface Board {
 const BOOT_STRIDE = 2 ** 36 + 1;
 const BOOT_RANGE = 2 ** 52;
 
+const LEAST_SHARE_TICKS = 10;
+
 /** The program of one board. Only its start and a change of membership allocate. */
 export class Agent {
   readonly variables: readonly Variable[];
@@ -83,7 +85,7 @@ export class Agent {
     this.localPlant = site && new LocalPlant(fleet, site, index, sensors, this.pace);
     this.localPlant?.suspect(suspects);
     // A site's setpoints never stand still. Where meters see every device, the others need them only roughly.
-    this.shareTicks = isFullyMetered(site, fleet.constraints) ? timing.restTicks : 0;
+    this.shareTicks = isFullyMetered(site, fleet.constraints) ? Math.max(LEAST_SHARE_TICKS, timing.restTicks) : 0;
     this.leaseClock = new LeaseClock(timing.leaseTicks);
     this.sessionBoot = boot;
     // A session's first census needs the readings.

@@ -1,5 +1,5 @@
 /** An agent at rest computes at least this often, so that whatever waits for a time is never much later. */
-const LONGEST_DOZE_MS = 250;
+const LONGEST_DOZE = { ms: 250, ticks: 4 } as const;
 
 /** The time that a step covers: one tick, and those before it that the agent dozed through. */
 export class Pace {
@@ -9,7 +9,7 @@ export class Pace {
 
   constructor(readonly tickMs: number) {
     this.stepMs = tickMs;
-    this.mostTicks = Math.max(1, Math.floor(LONGEST_DOZE_MS / tickMs));
+    this.mostTicks = Math.max(LONGEST_DOZE.ticks, Math.floor(LONGEST_DOZE.ms / tickMs));
   }
 
   cover(ticks: number): void {

@@ -45,13 +45,14 @@ export class Session {
     readonly standIns: StandIns,
     { timing, leaseClock, boot, steps, plant }: SessionSettings,
   ) {
+    this.lease = new Lease(role.rollCall, leaseClock, timing.leaseTicks, view.whole, boot);
     const setup = plant &&
       view.site && {
         site: plant.site,
         problem: view.site,
         tree: role.rollCall,
         solver: role.solver as NewtonSetup,
-        leaseTicks: timing.leaseTicks,
+        rollCall: this.lease,
       };
     this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
     this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.rows.length;
@@ -62,7 +63,6 @@ export class Session {
       : 1;
     this.leaseTicks = timing.leaseTicks;
     this.isRoot = role.rollCall.parent < 0;
-    this.lease = new Lease(role.rollCall, leaseClock, timing.leaseTicks, view.whole, boot);
     this.solver =
       role.solver.kind === 'newton' ? new Newton(role.solver, request, boot) : new Penalty(role.solver, request, boot);
     if (this.solver instanceof Newton) this.control?.attach(this.solver);

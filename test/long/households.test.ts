@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { readColumn } from '../../src/model/scenario/csv.ts';
+import { readColumn, readTable } from '../../src/model/scenario/csv.ts';
 import { dataPath } from '../external/support.ts';
 import { sum } from '../support/fleets.ts';
 import { battery, play, siteOf } from '../support/scenarios.ts';
@@ -25,8 +25,7 @@ test('every public signal loads as it stands', () => {
   ];
   const spacing = files.map((path) => {
     const { values, times } = readColumn(
-      readFileSync(path, 'utf8'),
-      path,
+      readTable(readFileSync(path, 'utf8'), path),
       path.includes('rega') ? '8/2/2017' : undefined,
       false,
     );

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { readColumn } from '../../src/model/scenario/csv.ts';
+import { readColumn, readTable } from '../../src/model/scenario/csv.ts';
 
-const read = (text, column, hasPeriod = false) => readColumn(text, 'a.csv', column, hasPeriod);
+const read = (text, column, hasPeriod = false) => readColumn(readTable(text, 'a.csv'), column, hasPeriod);
 const values = [1.5, -2, 1250];
 const times = [0, 2000, 4000];
 

@@ -1,8 +1,8 @@
-import type { ScenarioResult } from '../../sim/library/run-scenario.ts';
+import type { ScenarioSummary } from '../../sim/library/run-scenario.ts';
 import { escapeMarkup } from './format.ts';
 
 /** One test case for each expectation. */
-export function junitOf(file: string, { expectations, seed }: ScenarioResult): string {
+export function junitOf(file: string, { expectations, seed }: ScenarioSummary): string {
   const name = escapeMarkup(file);
   const counts = `tests="${expectations.length}" failures="${expectations.filter(({ passed }) => !passed).length}" errors="0"`;
   const cases = expectations.map(({ expectation, line, passed, detail }) => {

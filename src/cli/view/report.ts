@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
-import { SCORES } from '../../model/scenario/scenario.ts';
+import { SCORES, type Scenario } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import { PHASES } from '../../model/site/supply.ts';
-import type { Played } from '../../sim/library/run-scenario.ts';
+import type { ScenarioSummary } from '../../sim/library/run-scenario.ts';
+import type { Outline } from '../../sim/recording/outline.ts';
 import { escapeMarkup as text } from './format.ts';
 import { describeFault, describeShortfall, summaryOf } from './scenario-view.ts';
 import { type Line, TimePlots } from './time-plot.ts';
@@ -22,15 +23,19 @@ path.power, path.order, path.limit, path.L1, path.L2, path.L3 { stroke: var(--in
 `;
 
 /** One page that needs no script and no other file. */
-export function reportOf({ scenario, run: { trace }, result }: Played): string {
+export function reportOf(scenario: Scenario, result: ScenarioSummary, outline: Outline): string {
   const { fleet, events } = scenario;
-  const plots = new TimePlots(trace.rows, events);
+  const plots = new TimePlots(scenario.durationMs, events);
   const table = (headings: readonly string[], rows: readonly string[]): string =>
     `<table><tr>${headings.map((heading) => `<th>${heading}</th>`).join('')}</tr>${rows.map((row) => `<tr>${row}</tr>`).join('')}</table>`;
   const cells = (...all: (string | number)[]): string => all.map((cell) => `<td>${text(String(cell))}</td>`).join('');
   const section = (title: string, parts: readonly string[]): string =>
     parts.length === 0 ? '' : `<h2>${title}</h2>\n${parts.join('\n')}`;
-  const line = (label: string, style: string, signal: string): Line => ({ label, style, values: trace.column(signal) });
+  const line = (label: string, style: string, signal: string): Line => ({
+    label,
+    style,
+    values: outline.pairsOf(signal),
+  });
 
   const verdicts = result.expectations.map(({ passed, expectation, detail }) => {
     const word = passed ? 'passed' : 'failed';
@@ -50,7 +55,7 @@ export function reportOf({ scenario, run: { trace }, result }: Played): string {
     const heading = `<h3>${text(name)}</h3>${plots.chart(powers, 'kW', 220)}`;
     if (fuse === undefined) return heading;
     const currents = phases.toSorted().map((phase) => line(PHASES[phase], PHASES[phase], `${name}.${PHASES[phase]}`));
-    const exports = currents.some(({ values }) => (values as Float64Array).some((amperes) => amperes < 0));
+    const exports = currents.some(({ values }) => (values as number[][]).flat().some((amperes) => amperes < 0));
     const fuses = (exports ? [1, -1] : [1]).map((way) => ({
       label: way > 0 ? "the file's fuse" : 'the same for export',
       style: 'limit',
@@ -94,7 +99,7 @@ export function reportOf({ scenario, run: { trace }, result }: Played): string {
     section('Circuits', circuits),
     section('Agents', [
       plots.strips(
-        fleet.agents.map(({ id }) => [id, trace.column(`${id}.state`)]),
+        fleet.agents.map(({ id }) => [id, outline.spellsOf(`${id}.state`)]),
         AGENT_STATES,
       ),
     ]),

@@ -1,9 +1,9 @@
 import { formatNumber } from '../../model/format.ts';
 import { SCORES } from '../../model/scenario/scenario.ts';
-import type { ScenarioResult } from '../../sim/library/run-scenario.ts';
+import type { ScenarioSummary } from '../../sim/library/run-scenario.ts';
 import type { MeterFault, Shortfall } from '../../sim/scenario/scenario-run.ts';
 
-export function summaryOf({ expectations, duration, seed }: ScenarioResult): string {
+export function summaryOf({ expectations, duration, seed }: ScenarioSummary): string {
   const failed = expectations.filter(({ passed }) => !passed).length;
   return `${expectations.length - failed} passed, ${failed} failed, in ${duration} simulated seconds with seed ${seed}.`;
 }
@@ -16,7 +16,7 @@ export function describeFault({ name, cause, from, to }: MeterFault): string {
   return `The fleet distrusted "${name}" from ${from} s to ${to} s. ${cause}`;
 }
 
-export function scenarioView(file: string, result: ScenarioResult): string {
+export function scenarioView(file: string, result: ScenarioSummary): string {
   return [
     ...result.expectations.map(({ passed, expectation, detail, line }) =>
       passed ? `ok    ${expectation}` : `FAIL  ${expectation}\n      ${file}:${line}: ${detail}`,

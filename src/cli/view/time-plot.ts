@@ -1,12 +1,13 @@
 import { formatNumber } from '../../model/format.ts';
-import { TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
+import type { Spell } from '../../sim/recording/outline.ts';
 import { escapeMarkup } from './format.ts';
 
 export interface Line {
   readonly label: string;
   /** A style of the report: `power`, `order`, `limit`, or a phase. */
   readonly style: string;
-  readonly values: ArrayLike<number> | number;
+  /** The extremes of each of its equal parts, in the order in which they came; or a constant. */
+  readonly values: number[][] | number;
 }
 
 export interface Mark {
@@ -15,18 +16,26 @@ export interface Mark {
 }
 
 const [WIDTH, LEFT, RIGHT, TOP, AXIS] = [960, 90, 24, 16, 22];
-const INNER = WIDTH - LEFT - RIGHT;
-const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400];
+export const PLOT_WIDTH = WIDTH - LEFT - RIGHT;
+/** The units of the time axis in seconds, and the steps in which each is marked. */
+const TIME_STEPS = (
+  [
+    ['s', 1, [1, 2, 5, 10, 15, 30]],
+    ['min', 60, [1, 2, 5, 10, 15, 30]],
+    ['h', 3600, [1, 2, 3, 6, 12]],
+    ['d', 86_400, [1, 2, 7, 14, 30, 60]],
+  ] as const
+).flatMap(([unit, size, counts]) => counts.map((count) => ({ unit, size, step: count * size })));
 
 /** Draws charts that share one time axis, and mark the same events. */
 export class TimePlots {
   constructor(
-    private readonly rows: number,
+    private readonly durationMs: number,
     private readonly marks: readonly Mark[],
   ) {}
 
   chart(lines: readonly Line[], unit: string, height: number): string {
-    const extremes = lines.map(({ values }) => this.extremes(values));
+    const extremes = lines.map(({ values }) => (typeof values === 'number' ? [[values], [values]] : values));
     const finite = extremes.flat(2).filter(Number.isFinite);
     const [least, most] = [finite.reduce((a, b) => Math.min(a, b), 0), finite.reduce((a, b) => Math.max(a, b), 1e-3)];
     const rough = ((most - least) * 35) / height;
@@ -37,11 +46,11 @@ export class TimePlots {
     const yOf = (value: number): string => (TOP + (height * (top - value)) / (top - bottom)).toFixed(1);
     const grid = Array.from({ length: Math.round((top - bottom) / step) + 1 }, (_, k) => {
       const value = bottom + k * step;
-      return `<path class="grid" d="M${LEFT} ${yOf(value)}h${INNER}"/><text x="${LEFT - 6}" y="${yOf(value)}" dy="4" text-anchor="end">${formatNumber(value, step)} ${unit}</text>`;
+      return `<path class="grid" d="M${LEFT} ${yOf(value)}h${PLOT_WIDTH}"/><text x="${LEFT - 6}" y="${yOf(value)}" dy="4" text-anchor="end">${formatNumber(value, step)} ${unit}</text>`;
     });
     const paths = extremes.map((buckets, k) => {
       const points = buckets.map((pair, b) => {
-        const x = (LEFT + (INNER * b) / Math.max(1, buckets.length - 1)).toFixed(1);
+        const x = (LEFT + (PLOT_WIDTH * b) / Math.max(1, buckets.length - 1)).toFixed(1);
         if (Number.isNaN(pair[0])) return '';
         const move = b === 0 || Number.isNaN(buckets[b - 1][0]) ? 'M' : 'L';
         return `${move}${[...new Set(pair.map(yOf))].map((y) => `${x} ${y}`).join('L')}`;
@@ -52,23 +61,21 @@ export class TimePlots {
     return `<p class="legend">${legend}</p>${this.frame(height, [...grid, ...paths])}`;
   }
 
-  /** One strip for each column of small whole numbers, coloured by their names. */
-  strips(columns: readonly (readonly [label: string, values: ArrayLike<number>])[], names: readonly string[]): string {
+  /** One strip for each list of spells, coloured by the names of their states. */
+  strips(columns: readonly (readonly [label: string, spells: readonly Spell[]])[], names: readonly string[]): string {
     const pitch = 18;
-    const parts = columns.flatMap(([label, values], k) => {
+    const parts = columns.flatMap(([label, spells], k) => {
       const y = TOP + pitch * k;
       const boxes = [
         `<text x="${LEFT - 6}" y="${y + 12}" text-anchor="end">${escapeMarkup(label.slice(0, 14))}</text>`,
       ];
-      for (let start = 0, row = 1; row <= this.rows; row++) {
-        if (row < this.rows && values[row] === values[start]) continue;
-        const [x, name] = [this.xOf(start * TRACE_PERIOD_MS), names[values[start]]];
-        const width = Math.max(1, this.xOf(Math.min(row, this.rows - 1) * TRACE_PERIOD_MS) - x);
-        const title = `${escapeMarkup(label)}: ${name} from ${(start * TRACE_PERIOD_MS) / 1000} s`;
+      for (const [i, { fromMs, state }] of spells.entries()) {
+        const [x, name] = [this.xOf(fromMs), names[state]];
+        const width = Math.max(1, this.xOf(spells[i + 1]?.fromMs ?? this.durationMs) - x);
+        const title = `${escapeMarkup(label)}: ${name} from ${fromMs / 1000} s`;
         boxes.push(
           `<rect class="${name}" x="${x.toFixed(1)}" y="${y}" width="${width.toFixed(1)}" height="${pitch - 3}"><title>${title}</title></rect>`,
         );
-        start = row;
       }
       return boxes;
     });
@@ -76,9 +83,9 @@ export class TimePlots {
   }
 
   private frame(height: number, parts: readonly string[]): string {
-    const seconds = ((this.rows - 1) * TRACE_PERIOD_MS) / 1000;
-    const step = TIME_STEPS_S.find((one) => seconds / one <= 12) ?? 86_400;
-    const [size, unit] = step >= 3600 ? [3600, 'h'] : step >= 60 ? [60, 'min'] : [1, 's'];
+    const seconds = this.durationMs / 1000;
+    const { step, size, unit } =
+      TIME_STEPS.find((one) => seconds / one.step <= 12) ?? TIME_STEPS[TIME_STEPS.length - 1];
     const axis = Array.from({ length: Math.floor(seconds / step) + 1 }, (_, k) => {
       return `<text x="${this.xOf(1000 * k * step).toFixed(1)}" y="${TOP + height + 16}" text-anchor="middle">${(k * step) / size} ${unit}</text>`;
     });
@@ -90,21 +97,6 @@ export class TimePlots {
   }
 
   private xOf(ms: number): number {
-    return LEFT + (INNER * ms) / Math.max(1, (this.rows - 1) * TRACE_PERIOD_MS);
-  }
-
-  /** The least and the greatest of each pixel's rows, in the order in which they came, so that no spike is lost. */
-  private extremes(values: Line['values']): number[][] {
-    if (typeof values === 'number') return [[values], [values]];
-    const count = Math.min(this.rows, INNER);
-    return Array.from({ length: count }, (_, b) => {
-      const first = Math.floor((b * this.rows) / count);
-      let [low, high] = [first, first];
-      for (let row = first; row < Math.floor(((b + 1) * this.rows) / count); row++) {
-        if (values[row] < values[low]) low = row;
-        if (values[row] > values[high]) high = row;
-      }
-      return [values[Math.min(low, high)], values[Math.max(low, high)]];
-    });
+    return LEFT + (PLOT_WIDTH * ms) / this.durationMs;
   }
 }

@@ -12,10 +12,20 @@ export interface Column {
   readonly times: readonly number[] | undefined;
 }
 
+/** A CSV file's rows, without blank ones and comments. */
+export interface Table {
+  readonly rows: readonly Row[];
+  readonly separator: string;
+  readonly file: string;
+}
+
 const LOOKS_NUMERIC = /^[+\-−]?[\d.,' \u00a0\u202f]*\d[.,]?(?:e[+-]?\d+)?$/i;
 const TIME_HEADING = /^(t|time|seconds?|sec|elapsed)\b/i;
 /** A cell of a row of units, under the header. */
 const UNIT = /^([[(].*[\])]|-?|[kM]?Wh?|%|s|min|h|UTC)$/;
+/** A number whose thousands are set off by the mark. */
+const GROUPED = { ',': /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/, '.': /^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$/ } as const;
+type Mark = keyof typeof GROUPED;
 const SAMPLE_LINES = 50;
 
 /**
@@ -23,13 +33,11 @@ const SAMPLE_LINES = 50;
  * and blank rows. `wanted` is a heading, or a position counted from 1. Whatever is ambiguous is an error.
  */
 export function readColumn(
-  text: string,
-  file: string,
+  { rows, separator, file }: Table,
   wanted: string | number | undefined,
   hasPeriod: boolean,
 ): Column {
   const fail = (line: number, message: string): InputError => new InputError({ file, line, message });
-  const { rows, separator } = splitRows(normalizeLines(text), file);
   const first = firstDataRow(rows);
   if (first < 0) throw fail(rows[0]?.line ?? 1, 'It has no rows of numbers.');
   const data = rows.slice(first);
@@ -90,7 +98,8 @@ function firstDataRow(rows: readonly Row[]): number {
   });
 }
 
-function splitRows(text: string, file: string): { rows: Row[]; separator: string } {
+export function readTable(written: string, file: string): Table {
+  const text = normalizeLines(written);
   const declared = /^"?sep=(.)"?\n/i.exec(text);
   const unquoted = text
     .replace(/"[^"\n]*"/g, '')
@@ -110,20 +119,21 @@ function splitRows(text: string, file: string): { rows: Row[]; separator: string
       delimiter: separator,
       relax_column_count: true,
       relax_quotes: true,
-      info: true,
       from_line: declared ? 2 : 1,
     };
-    const records = parse(text, options) as unknown as { record: string[]; info: { lines: number } }[];
-    const rows = records.map(({ record, info }) => {
+    // The parser's own count of lines would take most of its time.
+    let line = options.from_line - 1;
+    const rows = parse(text, options).map((record) => {
+      line += record.join('').split('\n').length;
       const cells = record.map((cell) =>
         cell
           .trim()
           .replace(/^"(.*)"$/, '$1')
           .normalize(),
       );
-      return { cells: cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1), line: info.lines };
+      return { cells: cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1), line };
     });
-    return { rows: rows.filter(({ cells }) => cells.length > 0 && !cells[0].startsWith('#')), separator };
+    return { rows: rows.filter(({ cells }) => cells.length > 0 && !cells[0].startsWith('#')), separator, file };
   } catch (error) {
     throw new InputError({
       file,
@@ -143,9 +153,7 @@ function numbersIn(
   const cells = data.map(({ cells: all }) =>
     (all[column] ?? '').replace('−', '-').replace(/(?<=\d)[ '\u00a0\u202f](?=\d{3})/g, ''),
   );
-  const grouped = (mark: string): RegExp =>
-    new RegExp(`^[+-]?[1-9]\\d{0,2}(\\${mark}\\d{3})+(\\${mark === ',' ? '.' : ','}\\d*)?$`);
-  const proves = (mark: string): boolean => cells.some((cell) => cell.includes(mark) && !grouped(mark).test(cell));
+  const proves = (mark: Mark): boolean => cells.some((cell) => cell.includes(mark) && !GROUPED[mark].test(cell));
   const [comma, point] = [proves(','), proves('.')];
   const doubtful = cells.findIndex((cell) => cell.includes(',') || (separator === ';' && cell.includes('.')));
   if (!comma && !point && doubtful >= 0) {
@@ -154,9 +162,9 @@ function numbersIn(
       `"${cells[doubtful]}" could have a decimal mark or a thousands separator. Save the file without thousands separators, with a decimal point.`,
     );
   }
-  const [decimal, thousands] = comma && !point ? [',', '.'] : ['.', ','];
+  const [decimal, thousands]: Mark[] = comma && !point ? [',', '.'] : ['.', ','];
   return cells.map((cell, i) => {
-    const plain = grouped(thousands).test(cell) ? cell.replaceAll(thousands, '') : cell;
+    const plain = GROUPED[thousands].test(cell) ? cell.replaceAll(thousands, '') : cell;
     const value = plain.includes(thousands) ? undefined : parseDecimal(plain.replace(decimal, '.'));
     if (value !== undefined) return value;
     throw fail(

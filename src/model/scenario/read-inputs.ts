@@ -4,7 +4,7 @@ import { PHASES, TOTAL } from '../site/supply.ts';
 import { suggest } from '../suggest.ts';
 import { type Dimension, parseDecimal, parseQuantity, quantityFault } from '../units.ts';
 import type { Path, YamlSource } from '../yaml-source.ts';
-import { type Column, readColumn } from './csv.ts';
+import { type Column, readColumn, readTable, type Table } from './csv.ts';
 import { type Input, loadAt, type Scenario, type Series } from './scenario.ts';
 import type { WrittenInput } from './schema.ts';
 
@@ -38,6 +38,7 @@ function targetsOf({ site, parameters }: Scenario['fleet']): Map<string, Target>
 /** Reads a scenario's inputs, and the series that they name. */
 export class InputReader {
   private readonly columns = new Map<string, Column>();
+  private readonly tables = new Map<string, Table>();
   private readonly targets: ReadonlyMap<string, Target>;
 
   constructor(
@@ -72,8 +73,10 @@ export class InputReader {
     const key = JSON.stringify([csv, name, hasPeriod]);
     const known = this.columns.get(key);
     if (known) return known;
-    const { file, text } = await this.files.text(csv);
-    const column = readColumn(text, file, name, hasPeriod);
+    const table: Table =
+      this.tables.get(csv) ?? (await this.files.text(csv).then(({ file, text }) => readTable(text, file)));
+    this.tables.set(csv, table);
+    const column = readColumn(table, name, hasPeriod);
     this.columns.set(key, column);
     return column;
   }

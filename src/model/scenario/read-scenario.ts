@@ -10,10 +10,10 @@ import {
   dimensionOfSignal,
   type Expectation,
   PLANT_FAULTS,
+  SAMPLE_MS,
   SCORES,
   type Scenario,
   type ScenarioEvent,
-  TRACE_PERIOD_MS,
   traceSignals,
 } from './scenario.ts';
 import { AGENT_STATES, type ScenarioFile, scenarioSchema } from './schema.ts';
@@ -50,6 +50,7 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
     file,
     fleet,
     durationMs: duration,
+    tracePeriodMs: SAMPLE_MS * Math.round(written.tracePeriod / SAMPLE_MS),
     seed,
     network,
     plant,
@@ -148,7 +149,7 @@ class Reader {
         [...path, 'from'],
         `It must be before ${written.to === undefined ? 'the end of the scenario' : '"to"'}.`,
       );
-    else if (Math.floor(to / TRACE_PERIOD_MS) * TRACE_PERIOD_MS - from < grace)
+    else if (Math.floor(to / SAMPLE_MS) * SAMPLE_MS - from < grace)
       source.report(path, 'From "from" to "to" is no longer than its grace, so it could never fail.');
     const state = is === undefined ? undefined : AGENT_STATES.indexOf(is);
     const span = `from ${from / 1000} s to ${to / 1000} s${grace > 0 ? `, with ${grace / 1000} s of grace` : ''}`;

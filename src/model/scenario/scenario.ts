@@ -59,6 +59,8 @@ export interface Scenario {
   readonly file: string;
   readonly fleet: FleetModel & { readonly site: Site };
   readonly durationMs: number;
+  /** A multiple of SAMPLE_MS. */
+  readonly tracePeriodMs: number;
   readonly seed: number;
   readonly network: NetworkSettings;
   readonly plant: PlantSettings;
@@ -68,7 +70,8 @@ export interface Scenario {
   readonly expectations: readonly Expectation[];
 }
 
-export const TRACE_PERIOD_MS = 100;
+export { SAMPLE_MS } from './schema.ts';
+
 /** The parts of a circuit's regulation score, which an expectation may name like a signal. */
 export const SCORES = ['score', 'correlation', 'delay', 'precision'] as const;
 

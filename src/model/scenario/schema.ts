@@ -6,6 +6,10 @@ import { mapping } from '../schema-faults.ts';
 export const SCENARIO_FORMAT_VERSION = 1;
 export const AGENT_STATES = ['starting', 'dispatching', 'holding', 'fallback', 'offline'] as const;
 
+/** A run is sampled this often, whatever the period of its trace. */
+export const SAMPLE_MS = 100;
+
+const isWhole = (value: number): boolean => value >= 1 && Math.abs(value - Math.round(value)) < 1e-6;
 const time = quantity('duration', NOT_NEGATIVE);
 const period = quantity('duration', POSITIVE);
 const chance = z.number().min(0, 'It must be from 0 to 1.').max(1, 'It must be from 0 to 1.');
@@ -123,7 +127,10 @@ export const scenarioSchema = mapping({
       `This wattmesh reads version ${SCENARIO_FORMAT_VERSION} of the scenario file, not ${found}.`,
   }),
   fleet: z.string().min(1),
-  duration: quantity('duration', [(ms) => ms > 0 && ms <= 8 * 86_400_000, 'more than 0 and at most 192 h']),
+  duration: quantity('duration', [(ms) => ms > 0 && ms <= 366 * 86_400_000, 'more than 0 and at most 366 d']),
+  tracePeriod: quantity('duration', [(ms) => ms > 0 && isWhole(ms / SAMPLE_MS), 'a multiple of 100 ms']).default(
+    SAMPLE_MS,
+  ),
   seed: z.number().int('It must be a whole number.').nonnegative().default(1),
   tick: quantity('duration', [(ms) => ms >= 1 && ms <= 60_000, 'from 1 ms to 1 min']).optional(),
   network: orEmpty(network),

@@ -16,8 +16,8 @@ import { DEADBAND, RowInputs } from './wanted/row-inputs.ts';
 import type { WhatIf } from './wanted/what-if.ts';
 
 const CENSUS_MS = 100;
-/** While no agent has news, censuses are this far apart, but come at least so often in a lease. */
-const AT_REST = { ms: 1000, ticks: 8, perLease: 3 } as const;
+/** While no agent has news, a census goes out with every second roll call, or else after this long. */
+const AT_REST = { rollCalls: 2, ms: 2000, ticks: 16 } as const;
 
 /** A meter's total, or one of its phases. Only the total is checked. */
 interface WatchedMeter {
@@ -47,6 +47,7 @@ export class Coordinator {
   private nowMs = -0;
   /** When the census under way was called, and when the last solve began and ended. */
   private readonly census = { timeMs: -0 };
+  private callsAtCensus = 0;
   private solveBeganMs = -0;
   private solveEndedMs = -0;
   /** When a device last switched, and when the first solve after that ended. */
@@ -64,11 +65,10 @@ export class Coordinator {
     scale: PriceScale,
     whatIf: WhatIf,
     readonly pace: Pace,
-    leaseTicks: number,
+    private readonly rollCall: { readonly calls: number },
   ) {
     const { rows, rowsAt } = problem;
-    const restTicks = Math.min(leaseTicks / AT_REST.perLease, Math.max(AT_REST.ticks, AT_REST.ms / pace.tickMs));
-    this.restMs = Math.max(CENSUS_MS, Math.floor(restTicks) * pace.tickMs);
+    this.restMs = Math.max(AT_REST.ms, AT_REST.ticks * pace.tickMs);
     for (const source of rows) {
       const { circuit, phase } = source;
       const { hasMeter, sumsAt } = layout.placeOf(source);
@@ -136,10 +136,12 @@ export class Coordinator {
     const hasCall = this.auction.decide(order);
     this.isSettled &&= report[report.length - TRAILERS + Trailer.news] === 0;
     this.isAtRest &&= this.isSettled;
-    const periodMs = this.isSettled ? this.restMs : CENSUS_MS;
+    const mayWait = this.isSettled && Math.abs(this.rollCall.calls - this.callsAtCensus) < AT_REST.rollCalls;
+    const periodMs = mayWait ? this.restMs : CENSUS_MS;
     if (!hasCall && !this.hurry && this.nowMs < this.census.timeMs + periodMs) return false;
     this.hurry = this.isSettled = this.isAtRest = false;
     this.census.timeMs = this.nowMs;
+    this.callsAtCensus = this.rollCall.calls;
     for (let k = 0; k < this.rows.length; k++) {
       const { account } = this.rows[k];
       order[account.setup.grantsAt + Grant.price] = account.price;

@@ -30,7 +30,7 @@ export interface SiteSetup {
   /** The view's tree. */
   readonly tree: SweepSetup;
   readonly solver: NewtonSetup;
-  readonly leaseTicks: number;
+  readonly rollCall: { readonly calls: number };
 }
 
 /**
@@ -126,7 +126,7 @@ export class SiteControl implements Inputs, SweepRule {
     this.whatIf = new WhatIf(site, setup.solver, this.devices, this.values, boot);
     this.coordinator =
       tree.parent < 0
-        ? new Coordinator(site, problem, layout, standIns, scale, this.whatIf, pace, setup.leaseTicks)
+        ? new Coordinator(site, problem, layout, standIns, scale, this.whatIf, pace, setup.rollCall)
         : undefined;
     this.rows = this.coordinator?.rows ?? [];
     this.writeInputs();

@@ -39,6 +39,8 @@ export class Lease implements SweepRule {
   readonly firstMaximum = 0;
   readonly overflowFault = 1;
   readonly channels: readonly Channel[];
+  /** At the root, it changes by one with each call. */
+  calls = 0;
   private readonly rounds: SweepRounds;
   private notBefore = -0;
   private validUntil = Number.NEGATIVE_INFINITY;
@@ -101,6 +103,7 @@ export class Lease implements SweepRule {
     const renewing = this.valid && this.leaseClock.now < this.lastCall + this.leaseTicks / CALLS_PER_LEASE;
     if (renewing) return false;
     this.lastCall = this.leaseClock.now;
+    this.calls = (this.calls + 1) & 0xfffffff;
     this.order[0] = Math.min(FIRST_BINDING_CALL, this.order[0] + 1);
     return true;
   }

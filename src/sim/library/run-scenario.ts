@@ -2,11 +2,13 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { readText } from '../../model/files.ts';
 import { modelOf } from '../../model/fleet/handle.ts';
 import { readScenario } from '../../model/scenario/read-scenario.ts';
-import type { Scenario } from '../../model/scenario/scenario.ts';
+import { type Scenario, traceSignals } from '../../model/scenario/scenario.ts';
 import { checked, mapping } from '../../model/schema-faults.ts';
+import type { Sink } from '../recording/block.ts';
+import { type Score, Scorer } from '../recording/score.ts';
+import { Trace } from '../recording/trace.ts';
+import { judgeOf, type Verdict } from '../recording/verdicts.ts';
 import { type MeterFault, ScenarioRun, type Shortfall } from '../scenario/scenario-run.ts';
-import { type Score, scoreOf } from '../scenario/score.ts';
-import { judge, type Verdict } from '../scenario/verdicts.ts';
 import { simulationShape } from '../simulation.ts';
 import { loadFleet } from './load-fleet.ts';
 import { runInSlices } from './slices.ts';
@@ -34,24 +36,28 @@ export interface ScenarioResult {
   readonly faults: readonly MeterFault[];
   /** The fleet file's. */
   readonly warnings: readonly string[];
-  /** Each column of the trace but `time`, with a value every 100 ms. A target that is not set is NaN. */
+  /** Each column of the trace but `time`, with a value for each `tracePeriod`. A target that is not set is NaN. */
   readonly trace: Record<string, ArrayLike<number>>;
 }
 
 /** Runs a scenario file on the virtual clock. It resolves whether or not the expectations hold. */
 export async function runScenario(path: string, options: ScenarioOptions = {}): Promise<ScenarioResult> {
-  return (await playScenario(path, options)).result;
+  const loaded = await loadScenario(path);
+  const trace = new Trace(loaded.scenario, traceSignals(loaded.scenario.fleet.site));
+  return { ...(await playScenario(loaded, options, [trace])), trace: trace.columns };
 }
 
 /** @internal */
-export interface Played {
+export type ScenarioSummary = Omit<ScenarioResult, 'trace'>;
+
+/** @internal */
+export interface LoadedScenario {
   readonly scenario: Scenario;
-  readonly run: ScenarioRun;
-  readonly result: ScenarioResult;
+  readonly warnings: readonly string[];
 }
 
 /** @internal */
-export async function loadScenario(path: string): Promise<{ scenario: Scenario; warnings: readonly string[] }> {
+export async function loadScenario(path: string): Promise<LoadedScenario> {
   const beside = (named: string): string => (isAbsolute(named) ? named : join(dirname(path), named));
   const warnings = new Set<string>();
   const scenario = await readScenario(await readText(path), path, {
@@ -66,12 +72,17 @@ export async function loadScenario(path: string): Promise<{ scenario: Scenario; 
 }
 
 /** @internal */
-export async function playScenario(path: string, { onProgress, signal, ...rest }: ScenarioOptions): Promise<Played> {
+export async function playScenario(
+  { scenario, warnings }: LoadedScenario,
+  { onProgress, signal, ...rest }: ScenarioOptions,
+  sinks: readonly Sink[],
+): Promise<ScenarioSummary> {
   const options = checked(mapping({ seed: simulationShape.seed }), rest);
-  const { scenario, warnings } = await loadScenario(path);
   const seed = options.seed ?? scenario.seed;
   const duration = scenario.durationMs / 1000;
-  const run = new ScenarioRun(scenario, seed);
+  const judges = scenario.expectations.map((expectation) => judgeOf(expectation, scenario));
+  const scorers = scenario.fleet.site.circuits.map(({ name }) => new Scorer(name, 0, Number.POSITIVE_INFINITY));
+  const run = new ScenarioRun(scenario, seed, [...judges, ...scorers, ...sinks]);
   await runInSlices(
     run,
     () => run.step(),
@@ -79,13 +90,12 @@ export async function playScenario(path: string, { onProgress, signal, ...rest }
     signal,
   );
 
-  const { trace } = run;
-  const expectations = scenario.expectations.map((expectation) => judge(expectation, trace));
-  const scores = scenario.fleet.site.circuits.flatMap(({ name }) => {
-    const score = scoreOf(trace.column(`${name}.target`), trace.column(`${name}.power`), 0, trace.rows);
-    return score ? [[name, score] as const] : [];
+  const expectations = judges.map((judge) => judge.verdict());
+  const scores = scorers.flatMap((scorer) => {
+    const score = scorer.score();
+    return score ? [[scorer.circuit, score] as const] : [];
   });
-  const result = {
+  return {
     passed: expectations.every(({ passed }) => passed),
     seed,
     duration,
@@ -94,7 +104,5 @@ export async function playScenario(path: string, { onProgress, signal, ...rest }
     shortfalls: Object.fromEntries(run.shortfalls),
     faults: run.faults,
     warnings,
-    trace: Object.fromEntries([...trace.columns].filter(([, column]) => column instanceof Float64Array)),
   };
-  return { scenario, run, result };
 }

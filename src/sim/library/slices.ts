@@ -1,7 +1,9 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 
 const SLICE_MS = 100;
-const STEPS_PER_CLOCK_READING = 8;
+/** Reading the clock costs as much as a small site's step, and a large fleet's step takes a whole slice. */
+const READINGS_PER_SLICE = 20;
+const MOST_STEPS_PER_READING = 256;
 
 /** Steps a simulation to its end, and pauses ten times a second so that the rest of the program can run. */
 export async function runInSlices(
@@ -11,9 +13,13 @@ export async function runInSlices(
   signal: AbortSignal | undefined,
 ): Promise<void> {
   signal?.throwIfAborted();
-  for (let steps = 0, sliceEnd = performance.now() + SLICE_MS; !simulation.finished; steps++) {
-    step();
-    if (steps % STEPS_PER_CLOCK_READING !== 0 || performance.now() < sliceEnd) continue;
+  for (let steps = 1, sliceEnd = performance.now() + SLICE_MS; !simulation.finished; ) {
+    const start = performance.now();
+    for (let k = 0; k < steps && !simulation.finished; k++) step();
+    const now = performance.now();
+    steps =
+      now - start < SLICE_MS / READINGS_PER_SLICE ? Math.min(MOST_STEPS_PER_READING, 2 * steps) : 1 + (steps >> 2);
+    if (now < sliceEnd) continue;
     onPause();
     await yieldToEvents();
     signal?.throwIfAborted();

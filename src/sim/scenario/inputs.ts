@@ -23,13 +23,16 @@ export class InputPlayer {
     this.playing = [...others, { input, sinceMs: atMs, row: -1 }];
   }
 
-  advance(nowMs: number): void {
+  /** Returns whether any input has changed. */
+  advance(nowMs: number): boolean {
+    let hasChanged = false;
     for (let k = 0; k < this.playing.length; k++) {
       const one = this.playing[k];
       const { times, values } = one.input.series;
       const before = one.row;
       while (one.row + 1 < times.length && one.sinceMs + times[one.row + 1] <= nowMs) one.row++;
       if (one.row === before || values[one.row] === values[before]) continue;
+      hasChanged = true;
       const { kind, index } = one.input;
       if (kind === 'load') this.plant.loads[index] = values[one.row];
       else if (kind === 'parameter') this.setParameter(index, values, one.row);
@@ -39,5 +42,6 @@ export class InputPlayer {
       // Measured PV is a little negative at night.
       else this.plant.devices[index].available = Math.max(0, values[one.row]);
     }
+    return hasChanged;
   }
 }

@@ -3,6 +3,8 @@ import { type Device, givesCurrents } from '../../model/site/site.ts';
 import type { Random } from '../random.ts';
 
 const HOUR_MS = 3_600_000;
+/** A lag never quite ends, and on the way to zero its last digits make the processor slow. */
+const ARRIVED_KW = 1e-12;
 const DEFAULT_SOC = 0.5;
 
 /** One piece of equipment. It obeys its setpoint as far as its nature allows, late and with a lag. */
@@ -102,7 +104,7 @@ export class PlantDevice {
     if (this.unheardMs > (settings.reversion === undefined ? device.reversionMs : settings.reversion))
       this.setpoint = device.fallback;
     pipe[this.next] = this.setpoint;
-    this.next = (this.next + 1) % pipe.length;
+    this.next = this.next + 1 < pipe.length ? this.next + 1 : 0;
     let told = pipe[this.next] < device.minPower && device.minPower > 0 ? 0 : pipe[this.next];
     this.wakingMs = told > 0 && this.connected ? this.wakingMs + stepMs : 0;
     if (device.minPower > 0 && this.wakingMs <= settings.wakeTime) told = 0;
@@ -110,7 +112,8 @@ export class PlantDevice {
     if (device.kind === 'charger')
       told *= settings.carUptake * settings.voltage * settings.powerFactor * (this.conductors / device.phases.length);
     const before = this.power;
-    if (!this.stuck) this.power += (Math.min(told, this.available) - this.power) * this.closedPerStep;
+    const way = this.stuck ? 0 : Math.min(told, this.available) - this.power;
+    this.power += Math.abs(way) < ARRIVED_KW ? way : way * this.closedPerStep;
     this.power = Math.min(this.power, Math.max(0, this.available), (this.room * HOUR_MS) / stepMs);
     if (this.power > 0) this.room = Math.max(0, this.room - (this.power * stepMs) / HOUR_MS);
     if (!device.storage) return;

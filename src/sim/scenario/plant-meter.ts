@@ -49,9 +49,9 @@ export class PlantMeter {
     // Before the run, the import was what it is at the start.
     const isFirst = this.next < 0;
     const end = isFirst ? pipe.length : this.next + reading.length;
-    for (let at = isFirst ? 0 : this.next, k = 0; at < end; at++, k = (k + 1) % reading.length)
+    for (let at = isFirst ? 0 : this.next, k = 0; at < end; at++, k = k + 1 < reading.length ? k + 1 : 0)
       pipe[at] = k === 0 ? plant.powers[index] : plant.currents[TOTAL * index + this.circuit.phases[k - 1]];
-    this.next = end % pipe.length;
+    this.next = end < pipe.length ? end : 0;
     this.ageMs += stepMs;
     this.polledAgeMs += stepMs;
     if (this.polledAgeMs >= this.pollPeriodMs && !this.silent && this.ageMs < Number.POSITIVE_INFINITY) {
@@ -90,7 +90,7 @@ export class PlantMeter {
     for (let k = 0; k < reading.length; k++) {
       const perKW = k === 0 ? 1 : 1000 / this.circuit.voltage;
       const step = perKW * meterResolution;
-      this.random.drawNormal();
+      if (meterNoise > 0) this.random.drawNormal();
       let value = this.pipe[this.next + k] * (1 + meterNoise * this.random.value);
       if (step > 0) value = step * Math.round(value / step);
       if (this.reversed) value = -value;

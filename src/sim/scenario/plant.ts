@@ -53,7 +53,7 @@ export class Plant {
   findPowers(): void {
     const { devices, powers, loads } = this;
     const { circuits } = this.site;
-    powers.fill(0);
+    for (let c = 0; c < powers.length; c++) powers[c] = 0;
     for (let c = 0; c < circuits.length; c++) {
       let load = 0;
       for (let phase = 0; phase <= TOTAL; phase++) load += loads[loadAt(c, phase)];
@@ -71,7 +71,7 @@ export class Plant {
   private findCurrents(): void {
     const { devices, currents, loads, settings } = this;
     const { circuits } = this.site;
-    currents.fill(0);
+    for (let i = 0; i < currents.length; i++) currents[i] = 0;
     for (let c = 0; c < circuits.length; c++) {
       const { phases, path } = circuits[c];
       for (let k = 0; k < phases.length; k++) {

@@ -1,4 +1,4 @@
-import { type Action, type Scenario, TRACE_PERIOD_MS } from '../../model/scenario/scenario.ts';
+import { type Action, SAMPLE_MS, type Scenario } from '../../model/scenario/scenario.ts';
 import { AGENT_STATES, type NetworkSettings } from '../../model/scenario/schema.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import { TOTAL } from '../../model/site/supply.ts';
@@ -6,11 +6,11 @@ import type { Agent, Board } from '../../node/agent.ts';
 import { ViewBuilder } from '../../node/mesh/membership/views.ts';
 import { meterNewsOf } from '../../node/meter-news.ts';
 import { Random } from '../random.ts';
+import { BLOCK_ROWS, Block, type Sink } from '../recording/block.ts';
 import { Simulation } from '../simulation.ts';
 import { InputPlayer } from './inputs.ts';
 import { Plant } from './plant.ts';
 import { PlantBoard } from './plant-board.ts';
-import { Trace } from './trace.ts';
 
 /** A limit or a target that the fleet said it could not meet, and by how much at worst. */
 export interface Shortfall {
@@ -26,18 +26,18 @@ export interface MeterFault {
   readonly to: number;
 }
 
+const DISPATCHING = AGENT_STATES.indexOf('dispatching');
 const ROWS_PER_SHORTFALL_CHECK = 10;
 
 /** The production agents and the simulated network in a closed loop with a plant, on a virtual clock. */
 export class ScenarioRun {
-  readonly trace: Trace;
   readonly simulation: Simulation;
   readonly plant: Plant;
   readonly shortfalls = new Map<string, { kW: number; seconds: number }>();
   readonly faults: { name: string; cause: string; from: number; to: number }[] = [];
   private readonly inputs: InputPlayer;
   private readonly boards: PlantBoard[] = [];
-  private readonly columns: readonly (Float64Array | Uint8Array)[];
+  private readonly block: Block;
   /** What the operator last set. */
   private readonly settings: { version: number; value: number }[];
   private readonly isolated = new Set<number>();
@@ -51,10 +51,11 @@ export class ScenarioRun {
   constructor(
     private readonly scenario: Scenario,
     seed: number,
+    private readonly sinks: readonly Sink[] = [],
   ) {
     const { fleet, plant, inputs, network } = scenario;
-    this.trace = new Trace(scenario);
-    this.stepMs = Math.min(fleet.tickMs, TRACE_PERIOD_MS);
+    this.block = new Block(scenario);
+    this.stepMs = Math.min(fleet.tickMs, SAMPLE_MS);
     this.plant = new Plant(fleet.site, plant, this.stepMs, new Random(seed + 0.5 * 2 ** 32));
     // Another file may link other agents.
     const installs = scenario.events.some(({ actions }) => actions.some(({ kind }) => kind === 'install'));
@@ -66,7 +67,6 @@ export class ScenarioRun {
     this.simulation = new Simulation(fleet, { seed }, { graph, start });
     this.settings = fleet.parameters.map(({ value }) => ({ version: 0, value }));
     this.inputs = new InputPlayer(this.plant, (index, values, row) => this.set(index, values, row));
-    this.columns = [...this.trace.columns.values()];
     for (const input of inputs) this.inputs.start(input, 0);
     this.setImpairments(network);
   }
@@ -76,7 +76,7 @@ export class ScenarioRun {
   }
 
   get finished(): boolean {
-    return this.row === this.trace.rows;
+    return this.row === this.block.allRows;
   }
 
   step(): void {
@@ -85,8 +85,8 @@ export class ScenarioRun {
     for (; this.nextEvent < events.length && events[this.nextEvent].atMs <= nowMs; this.nextEvent++) {
       for (const action of events[this.nextEvent].actions) this.act(action, events[this.nextEvent].atMs);
     }
-    this.inputs.advance(nowMs);
-    if (this.row * TRACE_PERIOD_MS <= nowMs + 1e-6) this.record();
+    if (this.inputs.advance(nowMs)) this.plant.findPowers();
+    if (this.row * SAMPLE_MS <= nowMs + 1e-6) this.record();
     if (simulation.ticks * fleet.tickMs <= nowMs + 1e-6) simulation.tick();
     for (let a = 0; a < this.boards.length; a++) if (this.boards[a].step()) simulation.powerOff(a);
     this.plant.step();
@@ -159,40 +159,48 @@ export class ScenarioRun {
   }
 
   private record(): void {
-    const { plant, columns, simulation } = this;
+    const { plant, block, simulation } = this;
+    const { values } = block;
     const row = this.row++;
     let column = 0;
-    plant.findPowers();
+    const at = block.rows++;
     for (let circuit = 0; circuit < plant.powers.length; circuit++) {
       const { value } = this.settings[SETTINGS.length * circuit + Setting.target];
-      columns[column++][row] = plant.powers[circuit];
-      columns[column++][row] = value >= NONE ? Number.NaN : value;
+      values[at + BLOCK_ROWS * column++] = plant.powers[circuit];
+      values[at + BLOCK_ROWS * column++] = value >= NONE ? Number.NaN : value;
     }
     for (let d = 0; d < plant.devices.length; d++) {
       const { setpoint, power, soc, device } = plant.devices[d];
-      columns[column++][row] = setpoint;
-      columns[column++][row] = power;
-      if (device.storage) columns[column++][row] = 100 * soc;
+      values[at + BLOCK_ROWS * column++] = setpoint;
+      values[at + BLOCK_ROWS * column++] = power;
+      if (device.storage) values[at + BLOCK_ROWS * column++] = 100 * soc;
     }
     for (let circuit = 0; circuit < plant.powers.length; circuit++) {
       const { fuse, phases } = plant.site.circuits[circuit];
       for (let phase = 0; fuse !== undefined && phase < TOTAL; phase++)
-        if (phases.includes(phase)) columns[column++][row] = plant.currents[TOTAL * circuit + phase];
+        if (phases.includes(phase)) values[at + BLOCK_ROWS * column++] = plant.currents[TOTAL * circuit + phase];
     }
     for (let a = 0; a < simulation.agents.length; a++)
-      columns[column++][row] = AGENT_STATES.indexOf(simulation.agents[a]?.dispatcher.state ?? 'offline');
+      values[at + BLOCK_ROWS * column++] = indexOfState(simulation.agents[a]);
+    if (block.rows === BLOCK_ROWS || block.isLast) this.flush();
     if (row % ROWS_PER_SHORTFALL_CHECK !== 0) return;
     this.noteShortfalls();
     for (let a = 0; a < simulation.agents.length; a++) this.noteFaults(simulation.agents[a], row);
   }
 
+  private flush(): void {
+    const { block, sinks } = this;
+    for (let k = 0; k < sinks.length; k++) sinks[k].take(block);
+    block.first += block.rows;
+    block.rows = 0;
+  }
+
   private noteFaults(agent: Agent | undefined, row: number): void {
     if (!agent?.localPlant?.meters.some(hasFault)) return;
-    const to = (row * TRACE_PERIOD_MS) / 1000;
+    const to = (row * SAMPLE_MS) / 1000;
     for (const { name, fault: cause } of meterNewsOf(agent)) {
       const last = this.faults.findLast((fault) => fault.name === name);
-      if (last && last.cause === cause && last.to >= to - (ROWS_PER_SHORTFALL_CHECK * TRACE_PERIOD_MS) / 1000)
-        last.to = to;
+      if (last && last.cause === cause && last.to >= to - (ROWS_PER_SHORTFALL_CHECK * SAMPLE_MS) / 1000) last.to = to;
       else if (cause) this.faults.push({ name, cause, from: to, to });
     }
   }
@@ -207,11 +215,16 @@ export class ScenarioRun {
         if (misses[k] === 0) continue;
         const shortfall = this.shortfalls.get(control.missNames[k]) ?? { kW: -0, seconds: -0 };
         shortfall.kW = Math.max(shortfall.kW, Math.abs(misses[k]));
-        shortfall.seconds += (ROWS_PER_SHORTFALL_CHECK * TRACE_PERIOD_MS) / 1000;
+        shortfall.seconds += (ROWS_PER_SHORTFALL_CHECK * SAMPLE_MS) / 1000;
         this.shortfalls.set(control.missNames[k], shortfall);
       }
     }
   }
+}
+
+function indexOfState(agent: Agent | undefined): number {
+  const state = agent === undefined ? 'offline' : agent.dispatcher.state;
+  return state === 'dispatching' ? DISPATCHING : AGENT_STATES.indexOf(state);
 }
 
 function hasFault({ fault, misfit }: { readonly fault: number; readonly misfit: number }): boolean {

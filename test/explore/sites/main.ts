@@ -1,7 +1,10 @@
 // npm run explore:sites -- FIRST [LAST]: runs those seeds of the site explorer. A single seed prints its files.
 import { readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { playScenario } from '../../../src/sim/library/run-scenario.ts';
+import { traceSignals } from '../../../src/model/scenario/scenario.ts';
+import { loadScenario, playScenario } from '../../../src/sim/library/run-scenario.ts';
+import { stateSignals } from '../../../src/sim/recording/block.ts';
+import { Trace } from '../../../src/sim/recording/trace.ts';
 import { drawWorld } from './draw.ts';
 import { withEquipment } from './equipment.ts';
 import { writeWorld } from './files.ts';
@@ -14,8 +17,11 @@ const folder = process.env.WATTMESH_EXPLORED ?? 'node_modules/.cache/explored';
 const totals = { failed: 0, phases: 0, compared: 0, alarms: 0 };
 
 async function breachOf({ before, after }, path) {
-  const { result, run } = await playScenario(path, {});
-  const seen = { trace: Object.fromEntries(run.trace.columns), faults: result.faults };
+  const loaded = await loadScenario(path);
+  const { scenario } = loaded;
+  const trace = new Trace(scenario, [...traceSignals(scenario.fleet.site), ...stateSignals(scenario)]);
+  const result = await playScenario(loaded, {}, [trace]);
+  const seen = { trace: trace.columns, faults: result.faults };
   const oracles = [new Oracle(before, seen), ...(after ? [new OperationOracle(after, seen)] : [])];
   const breaches = oracles.map((oracle) => oracle.breach());
   totals.phases += (after ?? before).phases.length;

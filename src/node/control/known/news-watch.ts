@@ -9,7 +9,7 @@ const NEWS = 1e-4;
 const MOVING = 2e-3;
 /** A current is held against the tolerance of a power at about this many kW per ampere. */
 const KW_PER_AMPERE = 0.23;
-const DEVICE_FIGURES = 13;
+const DEVICE_FIGURES = 14;
 const METER_FIGURES = 2 + TOTAL;
 
 /** Tells whether one agent's devices and meters are at rest, so that neither it nor the census need work on them. */
@@ -93,5 +93,6 @@ export class NewsWatch {
     figures[at++] = device.rating * weights.reserved[TOTAL];
     figures[at++] = available ? device.rating : 0;
     figures[at++] = request.solar.hasRunOut ? device.rating : 0;
+    figures[at++] = request.switch === undefined ? 0 : device.rating * request.switch.timer.standing;
   }
 }

@@ -97,6 +97,11 @@ export class SwitchTimer {
     return !this.on && this.isUrgent && this.leftRunningMs >= URGENT_STOP_MS;
   }
 
+  /** Changes whenever a time runs out that a bid goes by. */
+  get standing(): number {
+    return Number(this.on ? this.mayStop : this.mayStart) + 2 * Number(this.on ? this.isIdle : this.mayHurry);
+  }
+
   /** Counts a step. A car that arrives must bid for room like any other. */
   age({ isBarred, mode }: { readonly isBarred: boolean; readonly mode: number }): void {
     const { heard, available, now, device } = this.estimate;
