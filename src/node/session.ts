@@ -6,11 +6,13 @@ import type { StandIns } from './mesh/membership/stand-ins.ts';
 import type { Role, View } from './mesh/membership/views.ts';
 import type { Timing } from './mesh/timing.ts';
 import type { ChannelGroup } from './mesh/wire/transceiver.ts';
+import { Curves } from './solver/curves/curves.ts';
+import { CurvesFirst } from './solver/curves/curves-first.ts';
 import { Newton } from './solver/newton/newton.ts';
 import type { NewtonSetup } from './solver/newton/setup.ts';
 import { Penalty } from './solver/penalty/penalty.ts';
 import { SolveRequest } from './solver/solve-request.ts';
-import type { ConstraintState, Solver } from './solver/solver.ts';
+import type { ConstraintState, SiteSolver, Solver } from './solver/solver.ts';
 
 export interface SessionSettings {
   readonly timing: Timing;
@@ -56,16 +58,20 @@ export class Session {
       };
     this.control = setup && new SiteControl(setup, plant.localPlant, standIns, plant.setpoints, boot);
     this.needsStandIns = !view.site || view.site.fleet.constraints.length > view.site.rows.length;
-    const request = new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
+    const request = (): SolveRequest => new SolveRequest(this.control ?? standIns, timing.restTicks, steps);
     const isAlone = view.site !== undefined && view.members.length === 1;
     this.roundsPerTick = isAlone
       ? Math.min(ROUNDS_ALONE.most, Math.ceil((view.site?.fleet.tickMs ?? 0) / ROUNDS_ALONE.msEach))
       : 1;
     this.leaseTicks = timing.leaseTicks;
     this.isRoot = role.rollCall.parent < 0;
-    this.solver =
-      role.solver.kind === 'newton' ? new Newton(role.solver, request, boot) : new Penalty(role.solver, request, boot);
-    if (this.solver instanceof Newton) this.control?.attach(this.solver);
+    if (role.solver.kind === 'newton') {
+      const newton = new Newton(role.solver, request(), boot);
+      const curves = role.curves && new Curves(role.curves, request(), boot);
+      const solver = curves ? new CurvesFirst(curves, newton, this.isRoot) : newton;
+      this.control?.attach(solver);
+      this.solver = solver;
+    } else this.solver = new Penalty(role.solver, request(), boot);
     this.wiring = {
       channels: [...this.lease.channels, ...this.solver.channels, ...(this.control?.channels ?? [])],
       view: view.id,
@@ -103,7 +109,7 @@ export class Session {
     if (!waits) solver.advance();
     for (let round = 1; round < this.roundsPerTick && !waits && solver.outcome === 'solving'; round++) solver.advance();
     if (control === undefined) return !waits && solver.commits && !this.role.relayOnly ? solver.committed : undefined;
-    control.advance(solver as Newton, this.mayDispatch && !isRetired, this.roundsPerTick);
+    control.advance(solver as SiteSolver, this.mayDispatch && !isRetired, this.roundsPerTick);
     return control.hasOptimum ? control.commands : undefined;
   }
 

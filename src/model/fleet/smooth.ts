@@ -46,15 +46,19 @@ export function smoothed(fleet: FleetModel): SmoothProblem {
   };
 }
 
-/** The first segment runs from min to the first kink, and each later one from 0 to its length. */
-function segmentsOf(
-  { min, max, start, givenStart, scale }: Variable,
-  curves: readonly Curve[],
-): (Range & { slope: number })[] {
+/** Where the sum of a variable's curves bends inside its range, and its slope before, between and after those. */
+export function piecesOf({ min, max }: Range, curves: readonly Curve[]): { kinks: number[]; slopes: number[] } {
   const slopeFrom = (x: number): number => curves.reduce((sum, curve) => sum + slopeOf(curve, segmentAt(curve, x)), 0);
   const corners = curves.flatMap(({ points }) => points.slice(1, -1).map(([x]) => x));
   const kinks = [...new Set(corners)].filter((x) => x > min && x < max).sort((a, b) => a - b);
-  if (kinks.length === 0) return [{ min, max, start, givenStart, scale, slope: slopeFrom(min) }];
+  return { kinks, slopes: [min, ...kinks].map(slopeFrom) };
+}
+
+/** The first segment runs from min to the first kink, and each later one from 0 to its length. */
+function segmentsOf(whole: Variable, curves: readonly Curve[]): (Range & { slope: number })[] {
+  const { min, max, start, givenStart, scale } = whole;
+  const { kinks, slopes } = piecesOf(whole, curves);
+  if (kinks.length === 0) return [{ min, max, start, givenStart, scale, slope: slopes[0] }];
   const low = Math.max(min, Math.min(kinks[0], start) - scale);
   const high = Math.min(max, Math.max(kinks[kinks.length - 1], start) + scale);
   // Every segment starts equally full, so that they add up to the variable's start.
@@ -64,6 +68,6 @@ function segmentsOf(
     const to = kinks[k] ?? max;
     const range =
       k === 0 ? { min, max: to, start: low + share * length } : { min: 0, max: to - from, start: share * length };
-    return { ...range, scale: length, slope: slopeFrom(from) };
+    return { ...range, scale: length, slope: slopes[k] };
   });
 }

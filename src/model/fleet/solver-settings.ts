@@ -1,4 +1,4 @@
-export const METHODS = ['newton', 'gradient', 'nesterov'] as const;
+export const METHODS = ['curves', 'newton', 'gradient', 'nesterov'] as const;
 export const ESTIMATORS = ['sweep', 'consensus'] as const;
 
 export interface SolverSettings {

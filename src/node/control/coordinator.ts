@@ -4,7 +4,7 @@ import { type Site, topmostMeter } from '../../model/site/site.ts';
 import { TOTAL } from '../../model/site/supply.ts';
 import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Pace } from '../pace.ts';
-import type { Newton } from '../solver/newton/newton.ts';
+import type { SiteSolver } from '../solver/solver.ts';
 import { RowAccount } from './allowed/row-account.ts';
 import type { CensusLayout } from './census-layout.ts';
 import { AbsentDevice } from './known/absent-device.ts';
@@ -150,7 +150,7 @@ export class Coordinator {
   }
 
   /** A census follows each optimum down the tree at once, so that the devices are soon granted it. */
-  takeOptimum(solver: Newton, solved: Float64Array): void {
+  takeOptimum(solver: SiteSolver, solved: Float64Array): void {
     for (let k = 0; k < this.rows.length; k++) this.rows[k].takeOptimum(solver, solved);
     this.solveEndedMs = this.nowMs;
     if (this.solveBeganMs > this.switchedAtMs) this.pricedAtMs = Math.min(this.pricedAtMs, this.nowMs);

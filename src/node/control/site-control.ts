@@ -4,10 +4,9 @@ import type { StandIns } from '../mesh/membership/stand-ins.ts';
 import type { Channel } from '../mesh/wire/channel.ts';
 import { ChannelId } from '../mesh/wire/transceiver.ts';
 import type { Pace } from '../pace.ts';
-import type { Newton } from '../solver/newton/newton.ts';
 import type { NewtonSetup } from '../solver/newton/setup.ts';
 import type { Inputs } from '../solver/solve-request.ts';
-import type { ConstraintState } from '../solver/solver.ts';
+import type { ConstraintState, SiteSolver } from '../solver/solver.ts';
 import type { SweepSetup } from '../solver/sweep/layout.ts';
 import { SweepRounds, type SweepRule } from '../solver/sweep/rounds.ts';
 import { DispatchedDevice } from './allowed/dispatched-device.ts';
@@ -79,7 +78,7 @@ export class SiteControl implements Inputs, SweepRule {
   private misses = new Float64Array(0);
   /** The solver's rows for the nonlinear constraints that this agent owns. */
   private nonlinearRows: readonly number[] = [];
-  private solver: Newton | undefined;
+  private solver: SiteSolver | undefined;
   private solving = true;
   private seenRevision = -1;
   /** Whether anything has changed since it last answered a census. */
@@ -149,7 +148,7 @@ export class SiteControl implements Inputs, SweepRule {
     return this.coordinator === undefined ? this.pace.mostTicks : this.coordinator.spareTicks;
   }
 
-  attach(solver: Newton): void {
+  attach(solver: SiteSolver): void {
     this.solver = solver;
     for (const row of this.rows) row.attach(solver);
     const nonlinear = this.nonlinearStates(solver);
@@ -172,7 +171,7 @@ export class SiteControl implements Inputs, SweepRule {
   }
 
   /** Runs after it. Only a final result is used: the iterates before it would make devices of like cost jitter. */
-  advance(solver: Newton, mayDispatch: boolean, roundsPerTick: number): void {
+  advance(solver: SiteSolver, mayDispatch: boolean, roundsPerTick: number): void {
     const { devices, commands, setpoints } = this;
     const ended = solver.outcome !== 'solving';
     if (ended && solver.commits && (this.solving || !this.hasOptimum)) {
@@ -258,7 +257,7 @@ export class SiteControl implements Inputs, SweepRule {
     return this.coordinator?.callsCensus(this.order, this.report) === true;
   }
 
-  private nonlinearStates(solver: Newton): ConstraintState[] {
+  private nonlinearStates(solver: SiteSolver): ConstraintState[] {
     const isRow = (name: string): boolean => this.rows.some(({ account }) => account.setup.row.source.name === name);
     return solver.constraints().filter(({ name }) => !isRow(name));
   }

@@ -15,7 +15,7 @@ export class SolveRequest {
   private restedTicks = 0;
 
   constructor(
-    private readonly latest: Inputs,
+    readonly latest: Inputs,
     /** The pause between two rounds once a solve has ended. */
     private readonly restTicks: number,
     /** Take exactly this many steps, and then stop. */

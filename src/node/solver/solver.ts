@@ -63,6 +63,20 @@ export interface Solver {
   constraints(): ConstraintState[];
 }
 
+/** What site control needs beyond that. */
+export interface SiteSolver extends Solver {
+  /** The inputs of the solve under way. */
+  readonly parameters: Float64Array;
+  /** For each constraint that this agent owns, as of the last commit. */
+  readonly committedPrices: Float64Array;
+  readonly committedShortfalls: Float64Array;
+  /** Where a constraint is in those. */
+  ownedRowOf(constraint: Pick<NamedRow, 'name'>): number;
+}
+
+/** A row holds to a share of its terms' absolute sum or of its scale, whichever is less, but for a floor and rounding. */
+export const ROW_TOLERANCE = { share: 1e-9, floor: 1e-11, noise: 1e-14 } as const;
+
 /** `lambda` and `excess` are those of the row, which is left - right, but right - left for >=. */
 export function constraintState({ name, relation }: NamedRow, lambda: number, excess: number): ConstraintState {
   const sign = relation === '>=' ? -1 : 1;

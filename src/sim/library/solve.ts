@@ -6,6 +6,7 @@ import type { SolverSettings } from '../../model/fleet/solver-settings.ts';
 import { InputError } from '../../model/input-error.ts';
 import { checked, mapping } from '../../model/schema-faults.ts';
 import { atRest } from '../../model/site/at-rest.ts';
+import { misfitOfCurves } from '../../node/solver/curves/setup.ts';
 import { Simulation, type SimulationOptions, simulationShape } from '../simulation.ts';
 import { type Solution, solutionOf } from '../solution.ts';
 import { runInSlices } from './slices.ts';
@@ -32,11 +33,16 @@ export async function solve(fleet: Fleet, options: SolveOptions = {}): Promise<S
   const solutions: Solution[] = [];
   for (const written of problemsOf(fleet, parameters)) {
     const never = NEVER_TICKS * written.tickMs;
+    // A number of steps has always meant those of `newton`.
+    const method = solver.method ?? written.solver.method ?? (steps === undefined ? undefined : 'newton');
     const model = {
       ...written,
       ...(loss !== undefined && loss > HEAVY_LOSS && { timing: { timeout: never, lease: never } }),
-      solver: { ...written.solver, ...solver },
+      solver: { ...written.solver, ...solver, method },
     };
+    const misfit = method === 'curves' && misfitOfCurves(model);
+    if (misfit)
+      throw new InputError({ file: model.file, message: `The method "curves" needs ${misfit}. Use "newton".` });
     const simulation = new Simulation(model, { loss, seed, steps });
     await runInSlices(
       simulation,

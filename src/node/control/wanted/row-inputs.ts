@@ -4,7 +4,7 @@ import { RowInput } from '../../../model/site/problem.ts';
 import type { Site } from '../../../model/site/site.ts';
 import { TOTAL } from '../../../model/site/supply.ts';
 import type { Pace } from '../../pace.ts';
-import type { Newton } from '../../solver/newton/newton.ts';
+import type { SiteSolver } from '../../solver/solver.ts';
 import { type ConstraintState, constraintState } from '../../solver/solver.ts';
 import type { RowAccount } from '../allowed/row-account.ts';
 import { Sum } from '../protocol.ts';
@@ -40,7 +40,7 @@ export class RowInputs {
     this.side = new TariffSide(account.setup.row, pace);
   }
 
-  attach(solver: Newton): void {
+  attach(solver: SiteSolver): void {
     this.solverRow = solver.ownedRowOf(this.account.setup.row.source);
   }
 
@@ -95,7 +95,7 @@ export class RowInputs {
   }
 
   /** `solved` are the inputs of that optimum. */
-  takeOptimum(solver: Newton, solved: Float64Array): void {
+  takeOptimum(solver: SiteSolver, solved: Float64Array): void {
     const { at, account } = this;
     const { committed } = solver;
     // What a meter's test asks for is not what the site should meet.

@@ -6,6 +6,7 @@ import { InputError } from '../../../model/input-error.ts';
 import { LIMITS } from '../../../model/limits.ts';
 import type { StaleReader } from '../../../model/site/leases.ts';
 import { type SiteProblem, siteProblem } from '../../../model/site/problem.ts';
+import { type CurvesSetup, setUpCurves, triesCurves } from '../../solver/curves/setup.ts';
 import { type NewtonSetup, setUpNewton } from '../../solver/newton/setup.ts';
 import { type PenaltySetup, setUpPenalty } from '../../solver/penalty/setup.ts';
 import { layOut, type SweepLayout, type SweepSetup, withParameters } from '../../solver/sweep/layout.ts';
@@ -16,6 +17,8 @@ import { identityOf, releasedRevisionsOf } from '../wire/identity.ts';
 export interface Role {
   readonly rollCall: SweepSetup;
   readonly solver: NewtonSetup | PenaltySetup;
+  /** If the curve sweep is tried first. */
+  readonly curves: CurvesSetup | undefined;
   /** Which of its variables the view may dispatch. */
   readonly active: readonly boolean[];
   /** It has variables, and none is active. */
@@ -108,15 +111,17 @@ export class ViewBuilder {
       return {
         rollCall: rollCalls[memberIndex],
         solver: solvers[memberIndex],
+        curves: curves?.[memberIndex],
         active: own,
         relayOnly: own.length > 0 && !own.includes(true),
       };
     };
     // Newton needs no links but the tree's, so it stands in while the penalty method lacks one to relay over.
     const hubs = hubsOf(fleet);
-    const newton = (fleet.solver.method ?? 'newton') === 'newton' || hubs.includes(undefined);
+    const newton = !['gradient', 'nesterov'].includes(fleet.solver.method ?? '') || hubs.includes(undefined);
     const solvers = newton ? setUpNewton(fleet, tree) : setUpPenalty(fleet, tree);
     for (const [memberIndex, { sweep }] of solvers.entries()) checkSize(fleet, memberIndex, sweep);
+    const curves = triesCurves(fleet) ? setUpCurves(fleet, tree) : undefined;
     const rollCalls = withParameters(layOut(tree, []), []);
     // Under Newton, the loss of a link outside the tree changes nothing, but for where a mixed term is evaluated.
     const shape = newton ? [...tree.parent] : graph;

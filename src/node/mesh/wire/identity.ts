@@ -3,6 +3,7 @@ import type { FleetModel } from '../../../model/fleet/fleet.ts';
 import { DeviceInput, RowInput } from '../../../model/site/problem.ts';
 import { isDeviceSetting } from '../../../model/site/settings.ts';
 import * as census from '../../control/protocol.ts';
+import * as curves from '../../solver/curves/protocol.ts';
 import * as newton from '../../solver/newton/protocol.ts';
 import * as penalty from '../../solver/penalty/protocol.ts';
 import * as parameters from '../parameters/entries.ts';
@@ -17,10 +18,16 @@ const PROTOCOL_VERSION = 5;
  * Costs, the broker and the parameters' values are left out, so a board may change those alone.
  */
 export function identityOf(fleet: FleetModel): Uint8Array {
-  const modules = [parameters, newton, penalty, ...(fleet.site ? [census, { DeviceInput, RowInput }] : [])];
+  const modules = [parameters, curves, newton, penalty, ...(fleet.site ? [census, { DeviceInput, RowInput }] : [])];
   // Bundlers list a module's exports in different orders.
   const layouts = modules.map((module) => Object.entries(module).sort(([a], [b]) => (a < b ? -1 : 1)));
-  return hashed(fleet, [...shapeOf(fleet), PROTOCOL_VERSION, layouts, wiringOf(fleet)]);
+  return hashed(fleet, [
+    ...shapeOf(fleet),
+    PROTOCOL_VERSION,
+    layouts,
+    wiringOf(fleet),
+    fleet.solver.method === 'newton',
+  ]);
 }
 
 /** The second half of an identity, cut to a small integer. It starts at `at`. */
@@ -55,7 +62,7 @@ function shapeOf(fleet: FleetModel): unknown[] {
     fleet.graph,
     fleet.site?.circuits.map(({ path, meter }) => [path, ...(meter?.readers ?? [undefined])]),
     fleet.site?.devices.map(({ kind, circuit, reversionMs }) => [kind, circuit, reversionMs]),
-    method === 'newton' ? [] : [method, Object.entries(settings).sort()],
+    method === 'newton' || method === 'curves' ? [] : [method, Object.entries(settings).sort()],
     fleet.dryRun === true,
   ];
 }

@@ -14,6 +14,7 @@ export const ChannelId = {
   whatIf: 7,
   carCensus: 8,
   deviceSettings: 9,
+  curves: 10,
 } as const;
 
 /** Room for a greeting and a state from each channel, from a peer whose clock gave it two ticks to our one. */

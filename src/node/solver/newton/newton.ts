@@ -5,7 +5,8 @@ import {
   type NamedRow,
   type Outcome,
   type Progress,
-  type Solver,
+  ROW_TOLERANCE,
+  type SiteSolver,
   STOP_REASONS,
   sumParts,
 } from '../solver.ts';
@@ -19,15 +20,11 @@ import type { NewtonSetup } from './setup.ts';
 import { StepControl } from './step-control.ts';
 import { Stepper } from './stepper.ts';
 
-/** A row holds to 1e-9 of its terms' absolute sum or of its scale, whichever is less, but for a floor and rounding. */
-const ROW_TOLERANCE = 1e-9;
-const ROW_FLOOR = 1e-11;
-const ROW_NOISE = 1e-14;
 /** The merit function descends only if a row's weight exceeds its multiplier. */
 const WEIGHT_MARGIN = 1.1;
 
 /** One agent's part in a primal-dual interior-point method whose linear systems are solved by sweeps. */
-export class Newton implements Solver, SweepRule {
+export class Newton implements SiteSolver, SweepRule {
   readonly front: Front;
   readonly order = new Float64Array(ORDER_LENGTH);
   readonly report = new Float64Array(REPORT_LENGTH);
@@ -155,13 +152,14 @@ export class Newton implements Solver, SweepRule {
     verdict.shortfall = command === Command.stopped ? Number.NaN : report[Report.penalty];
     if (this.lost || command === Command.findDirection || command >= Command.optimal) return;
     const { columns, width, owned } = this.front;
+    const { share, floor, noise } = ROW_TOLERANCE;
     for (let row = 0; row < owned; row++) {
       const value = columns[row * width + Column.value];
       const magnitude = columns[row * width + Column.magnitude];
       const scale = problem.rowScale[row];
-      const tolerance = ROW_TOLERANCE * Math.min(magnitude, scale) + ROW_FLOOR * scale + 10 * ROW_NOISE * magnitude;
+      const tolerance = share * Math.min(magnitude, scale) + floor * scale + 10 * noise * magnitude;
       this.rowValues[row] = value;
-      this.rowErrors[row] = Math.max(0, Math.abs(value) - ROW_NOISE * magnitude);
+      this.rowErrors[row] = Math.max(0, Math.abs(value) - noise * magnitude);
       report[Report.residual] = Math.max(report[Report.residual], Math.abs(value) / tolerance);
       report[Report.merit] += this.rowWeights[row] * this.rowErrors[row];
       const under = problem.underOf[row];
@@ -193,7 +191,6 @@ export class Newton implements Solver, SweepRule {
     });
   }
 
-  /** Where a constraint that this agent owns is in `committedPrices` and `committedShortfalls`. */
   ownedRowOf({ name }: Pick<NamedRow, 'name'>): number {
     return this.setup.local.rows.findIndex(({ constraint }) => constraint?.name === name);
   }

@@ -1,11 +1,24 @@
 import { Channel } from '../../mesh/wire/channel.ts';
 import { ChannelId } from '../../mesh/wire/transceiver.ts';
-import type { Front } from './front.ts';
 import type { SweepSetup } from './layout.ts';
+
+/**
+ * What a round carries beside the order and the report; see Front. The values from `owned` up to `size` come from the
+ * parent, and each child gets those at its positions.
+ */
+export interface Cargo {
+  readonly size: number;
+  readonly owned: number;
+  readonly solution: Float64Array;
+  readonly notes: Float64Array;
+  packedLength(rows: number): number;
+  absorb(packed: Float64Array, start: number, positions: Int32Array): void;
+  pack(into: Float64Array, start: number): void;
+}
 
 /** What a method does in each round. An order of all zeros is the one that every agent assumes at its start. */
 export interface SweepRule {
-  readonly front: Front;
+  readonly front: Cargo;
   /** The root's instruction for this round. */
   readonly order: Float64Array;
   /** The values of the parameters in this round. They come with the order, so that all agents use the same. */
@@ -74,6 +87,13 @@ export class SweepRounds {
     if (!this.parent) this.passOrderDown();
   }
 
+  /** How often a neighbour in the tree has started anew. */
+  get restarts(): number {
+    let count = 0;
+    for (let k = 0; k < this.channels.length; k++) count += Math.max(0, this.channels[k].adoptions - 1);
+    return count;
+  }
+
   advance(): void {
     const { parent } = this;
     if (parent === undefined) {
@@ -124,7 +144,8 @@ export class SweepRounds {
     this.passOrderDown();
   }
 
-  private passOrderDown(): void {
+  /** It may be called again, to amend the order. */
+  passOrderDown(): void {
     const { front, order, parameters } = this.rule;
     for (let k = 0; k < this.children.length; k++) {
       const child = this.children[k];
