@@ -34,7 +34,7 @@ test('every dispatch that reaches the devices balances a demand that was asked f
     }
     simulation.tick();
     for (const [i, { solver }] of simulation.agents.entries())
-      if (solver.commits) commits[i].push(simulation.setpoints[i][0]);
+      if (solver.commits) commits[i].push(solver.committed[0]);
   }
   const complete = Math.min(...commits.map(({ length }) => length));
   expect(complete).toBeGreaterThan(30);
@@ -45,13 +45,13 @@ test('every dispatch that reaches the devices balances a demand that was asked f
   expect(errorAt(simulation, demands.at(-1))).toBeLessThan(1e-4);
 });
 
-test('a small change takes fewer steps than a cold start', () => {
-  const simulation = settled();
+test('a small change takes newton far fewer steps than a cold start', () => {
+  const simulation = settled({ ...dispatchOf(units, demand, 'line'), solver: { method: 'newton' } });
   const cold = simulation.steps;
   simulation.agents[0].parameters.offer(0, 1, 1.02 * demand);
   runFor(simulation, 300);
   expect(errorAt(simulation, 1.02 * demand)).toBeLessThan(1e-4);
-  expect(simulation.steps - cold).toBeLessThan(cold);
+  expect(simulation.steps - cold).toBeLessThan(0.7 * cold);
 });
 
 test('it follows a demand out of reach and back', () => {

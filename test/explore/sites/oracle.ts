@@ -7,6 +7,7 @@ import { devicesIn, eventsOf, faultAt, gainAt, inputAt, isDispatchable, rowsAt }
 export class Oracle {
   /** How many phases came to rest where the optimum could be compared. */
   compared = 0;
+  found = new Map();
 
   constructor(world, { trace, faults = [] }) {
     Object.assign(this, { world, trace, faults, events: eventsOf(world) });
@@ -22,6 +23,12 @@ export class Oracle {
       before = unavoidable;
     }
     return this.falseAlarm() ?? this.missedAlarm();
+  }
+
+  /** Every row asks the same of a run. */
+  once(key, find) {
+    if (!this.found.has(key)) this.found.set(key, find());
+    return this.found.get(key);
   }
 
   during(signal, from, to) {
@@ -68,7 +75,8 @@ export class Oracle {
   /** How wrong noise and rounding can make the readings that a row depends on. */
   noiseOf({ circuit, weights, phase, most }, { from, to }) {
     const { plant, circuits } = this.world;
-    const peak = (name) => this.during(`${name}.power`, from, to).reduce((most, kW) => Math.max(most, Math.abs(kW)), 0);
+    const peak = (name) =>
+      this.once(`peak ${name} ${from} ${to}`, () => this.during(`${name}.power`, from, to).reduce((most, kW) => Math.max(most, Math.abs(kW)), 0));
     const meters = circuits.filter(({ meter, path }) => meter && path.includes(circuit?.name));
     const ofMeters = meters.map(
       ({ name }) => ALLOWANCE.noise * plant.meterNoise * (phase ? most : peak(name)) + plant.meterResolution,
@@ -215,7 +223,7 @@ export class Oracle {
       (one) => side < 0 && world.plant.deviceCurrents === false && gainAt(world, one, to) < 1,
     );
     const excuses = [
-      ...this.forcedStops(phase).map(({ name, minPower, at }) => ({
+      ...this.once(`stops ${phase.from} ${phase.to}`, () => this.forcedStops(phase)).map(({ name, minPower, at }) => ({
         at: at - ALLOWANCE.forcedStop - 2 * world.loop,
         until: at + 2 * world.loop,
         kW: minPower * Math.abs(row.weights[name] ?? 0),
@@ -238,9 +246,11 @@ export class Oracle {
       })),
     ].filter(({ kW }) => kW > 0);
     let stranded = 0;
-    const columns = members.map(({ name }) => [trace[`${name}.power`], row.weights[name]]);
+    const columns = members.map(({ name }) => trace[`${name}.power`]);
+    const weights = members.map(({ name }) => row.weights[name]);
     for (let k = Math.round(ROWS_PER_SECOND * from) + 1; k < ROWS_PER_SECOND * to - 1; k++) {
-      const flow = side * columns.reduce((total, [column, weight]) => total + weight * column[k], row.load);
+      let flow = side * row.load;
+      for (let d = 0; d < columns.length; d++) flow += side * weights[d] * columns[d][k];
       if (flow <= limit + margin + unavoidable) continue;
       const time = k / ROWS_PER_SECOND;
       const allowed =

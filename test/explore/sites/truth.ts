@@ -2,7 +2,12 @@
 import { pathOf } from './draw.ts';
 import { KW_PER_AMPERE, PHASES } from './equipment.ts';
 
-export const eventsOf = ({ phases }) => phases.flatMap(({ events }) => events);
+const allEvents = new WeakMap();
+
+export function eventsOf(world) {
+  if (!allEvents.has(world)) allEvents.set(world, world.phases.flatMap(({ events }) => events));
+  return allEvents.get(world);
+}
 
 /** The value of an input just before `time`. */
 export function inputAt(world, name, initial, time) {

@@ -6,8 +6,11 @@ import type { Observation } from './observation.ts';
 import { Uptake } from './uptake.ts';
 import type { Weights } from './weights.ts';
 
-/** In amperes: a conductor is in use from the first, and shows as unused beside one that carries the second. */
-const CURRENT = { inUse: 1, clear: 3 } as const;
+/**
+ * In amperes: the currents show how a car draws from the first on. A conductor is in use from the second, and shows as
+ * unused beside one that carries the third.
+ */
+const CURRENT = { telling: 0.2, inUse: 1, clear: 3 } as const;
 /**
  * A conductor's room is given up once a new car, or one that did use it, has left it unused for so long. Where that is
  * only inferred, the meter must first show the load beside the car.
@@ -83,7 +86,7 @@ export class Car {
       else if (most >= CURRENT.clear) doubtMs[k] = Math.max(0, doubtMs[k] - stepMs);
       // The fuse must bear all that is offered, even if the car takes a little less.
       weights.reserved[phases[k]] = doubtMs[k] > 0 ? 1 : 0;
-      if (most >= CURRENT.inUse) weights.seen[phases[k]] = doubtMs[k] > 0 ? (gain * current) / most : 0;
+      if (most >= CURRENT.telling) weights.seen[phases[k]] = doubtMs[k] > 0 ? (gain * current) / most : 0;
       else if (this.now.command === 0) weights.seen[phases[k]] = gain * weights.reserved[phases[k]];
       drawn += weights.seen[phases[k]] / phases.length;
       reserved += (gain * weights.reserved[phases[k]]) / phases.length;

@@ -10,8 +10,11 @@ const MOST_POLISHES = 10;
 const COMMIT_GAP = 1e-3;
 /** Best responses begin below this gap. Among few units they can leave none to take up the slack, so they wait. */
 const RESPONSE_GAP = { most: 0.25, perBound: 0.0025 } as const;
-/** A warm start begins from the last point with this much complementarity. The optimum is too near its bounds. */
-const CHECKPOINT_ROOM = 5e-3;
+/**
+ * A warm start begins from the last point with this much complementarity. The optimum is too near its bounds.
+ * Among few units a change seldom takes one off its bound, so they need less.
+ */
+const CHECKPOINT_ROOM = { most: 5e-3, perBound: 2.5e-5 } as const;
 /** Where the cost's magnitude is near zero, this share of the problem's size stands in for it. */
 const LEAST_MAGNITUDE = 1e-6;
 
@@ -165,7 +168,8 @@ export class StepControl {
     else if (!nearly && this.stalled()) this.giveUp();
     else {
       const commit = feasible && this.gap <= COMMIT_GAP;
-      const checkpoint = report[Report.complementarity] >= CHECKPOINT_ROOM * this.costMagnitude || !this.hasCheckpoint;
+      const room = Math.min(CHECKPOINT_ROOM.most, CHECKPOINT_ROOM.perBound * this.bounds);
+      const checkpoint = report[Report.complementarity] >= room * this.costMagnitude || !this.hasCheckpoint;
       this.committed ||= commit;
       this.hasCheckpoint = true;
       this.pickTarget(nearly && !converged);
