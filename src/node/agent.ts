@@ -62,6 +62,8 @@ export class Agent {
   private readonly shareTicks: number;
   private ticksToShare = 0;
   private unshared = false;
+  /** The setpoints that its neighbours were last told. */
+  private readonly shared: Float64Array;
 
   /** With `steps`, the fleet takes exactly that many and then stops. */
   constructor(
@@ -75,6 +77,7 @@ export class Agent {
     this.parameters = new Parameters(fleet, index);
     this.membership = new Membership(viewBuilder, index, past);
     this.dispatcher = new Dispatcher(this.variables, timing.holdTicks, devices);
+    this.shared = this.dispatcher.announced.slice();
     this.wire = new Transceiver(
       { identity, agent: index, boot, mac, strangers: this.membership.succession },
       [...this.membership.channels, ...this.parameters.channels],
@@ -130,6 +133,7 @@ export class Agent {
   shutDown(): void {
     this.retire();
     this.ticksToShare = 0;
+    this.unshared = true;
     this.write();
   }
 
@@ -152,8 +156,8 @@ export class Agent {
     this.localPlant?.protect(dispatcher);
 
     // Write the outputs.
-    const hasMoved = this.write();
-    const isAtRest = !hasMoved && this.wire.isIdle && dispatcher.isAtRest;
+    this.write();
+    const isAtRest = this.wire.isIdle && dispatcher.isAtRest;
     this.spareTicks = isAtRest ? Math.min(this.pace.mostTicks, session.spareTicks, membership.spareTicks) : 0;
   }
 
@@ -164,21 +168,20 @@ export class Agent {
     for (let k = 0; k < localPlant.meters.length; k++) this.membership.reportMeter(localPlant.meters[k]);
   }
 
-  /** Returns whether a setpoint has changed. */
-  private write(): boolean {
+  private write(): void {
     const { dispatcher, membership, session } = this;
     const hasMoved = dispatcher.write();
-    this.unshared ||= hasMoved;
+    this.unshared ||= hasMoved && (this.shareTicks === 0 || dispatcher.isFarFrom(this.shared));
     membership.postOwnSetpoints(dispatcher.announced, session.role.active, session.lease.valid);
     if (this.ticksToShare > 0) this.ticksToShare -= this.pace.ticks;
     else if (this.unshared) {
       membership.shareSetpoints(dispatcher.announced);
+      for (let v = 0; v < this.shared.length; v++) this.shared[v] = dispatcher.announced[v];
       this.unshared = false;
       this.ticksToShare = this.shareTicks;
     }
     membership.gossip.send();
     this.wire.send();
-    return hasMoved;
   }
 
   private enterView(earlier: StandIns | undefined): Session {

@@ -4,6 +4,9 @@ import { assert } from './invariant.ts';
 
 export type AgentState = 'starting' | 'dispatching' | 'holding' | 'fallback';
 
+/** As a share of a range. */
+const ROUGHLY = 0.005;
+
 /** Decides what the devices are told: the committed dispatch under a lease, and without one the fallback. */
 export class Dispatcher {
   state: AgentState = 'starting';
@@ -39,6 +42,14 @@ export class Dispatcher {
   get isAtRest(): boolean {
     for (let v = 0; v < this.heldTicks.length; v++) if (this.heldTicks[v] > 0) return false;
     return this.state === 'dispatching';
+  }
+
+  /** Whether a setpoint that it announces differs from the one given by more than its neighbours need to know. */
+  isFarFrom(shared: Float64Array): boolean {
+    const { announced, min, max } = this;
+    for (let v = 0; v < announced.length; v++)
+      if (!(Math.abs(announced[v] - shared[v]) <= ROUGHLY * (max[v] - min[v]))) return true;
+    return false;
   }
 
   commit(dispatch: Float64Array): void {

@@ -47,7 +47,7 @@ export class Session {
     readonly standIns: StandIns,
     { timing, leaseClock, boot, steps, plant }: SessionSettings,
   ) {
-    this.lease = new Lease(role.rollCall, leaseClock, timing.leaseTicks, view.whole, boot);
+    this.lease = new Lease(role.rollCall, leaseClock, timing, view.whole, boot);
     const setup = plant &&
       view.site && {
         site: plant.site,

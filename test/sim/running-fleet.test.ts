@@ -33,8 +33,7 @@ test('every dispatch that reaches the devices balances a demand that was asked f
       simulation.agents[tick % 9].parameters.offer(0, tick, demands.at(-1));
     }
     simulation.tick();
-    for (const [i, { solver }] of simulation.agents.entries())
-      if (solver.commits) commits[i].push(solver.committed[0]);
+    for (const [i, { solver }] of simulation.agents.entries()) if (solver.commits) commits[i].push(solver.committed[0]);
   }
   const complete = Math.min(...commits.map(({ length }) => length));
   expect(complete).toBeGreaterThan(30);

@@ -42,6 +42,7 @@ export class Demonstration {
     const scene = SCENES[++this.scene % SCENES.length];
     this.plant.loads.set([GRID_LOAD, scene.garageLoad]);
     this.plant.devices[0].available = scene.sun;
+    this.plant.stir();
     this.caption =
       this.target === undefined ? 'The target is yours. The sun and the loads keep changing.' : scene.caption;
     if (this.target === undefined || this.target === scene.target) return;

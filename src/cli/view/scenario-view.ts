@@ -1,7 +1,7 @@
 import { formatNumber } from '../../model/format.ts';
 import { SCORES } from '../../model/scenario/scenario.ts';
 import type { ScenarioSummary } from '../../sim/library/run-scenario.ts';
-import type { MeterFault, Shortfall } from '../../sim/scenario/scenario-run.ts';
+import type { MeterFault, Shortfall } from '../../sim/scenario/fleet-notes.ts';
 
 export function summaryOf({ expectations, duration, seed }: ScenarioSummary): string {
   const failed = expectations.filter(({ passed }) => !passed).length;

@@ -123,13 +123,24 @@ export function readTable(written: string, file: string): Table {
     };
     // The parser's own count of lines would take most of its time.
     let line = options.from_line - 1;
-    const rows = parse(text, options).map((record) => {
-      line += record.join('').split('\n').length;
+    const isQuoted = text.includes('"');
+    // Without quotes there is nothing to parse, and a year of readings loads much faster.
+    const records = isQuoted
+      ? parse(text, options)
+      : text
+          .split('\n')
+          .slice(line)
+          .map((one) => one.split(separator));
+    const isPlain = !isQuoted && /^[\t\n -~]*$/.test(text);
+    const rows = records.map((record) => {
+      line += isQuoted ? record.join('').split('\n').length : 1;
       const cells = record.map((cell) =>
-        cell
-          .trim()
-          .replace(/^"(.*)"$/, '$1')
-          .normalize(),
+        isPlain
+          ? cell.trim()
+          : cell
+              .trim()
+              .replace(/^"(.*)"$/, '$1')
+              .normalize(),
       );
       return { cells: cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1), line };
     });
@@ -150,6 +161,8 @@ function numbersIn(
   separator: string,
   fail: (line: number, message: string) => InputError,
 ): number[] {
+  const plain = data.map(({ cells: all }) => parseDecimal(all[column] ?? ''));
+  if (separator !== ';' && !plain.includes(undefined)) return plain as number[];
   const cells = data.map(({ cells: all }) =>
     (all[column] ?? '').replace('−', '-').replace(/(?<=\d)[ '\u00a0\u202f](?=\d{3})/g, ''),
   );
@@ -164,8 +177,8 @@ function numbersIn(
   }
   const [decimal, thousands]: Mark[] = comma && !point ? [',', '.'] : ['.', ','];
   return cells.map((cell, i) => {
-    const plain = GROUPED[thousands].test(cell) ? cell.replaceAll(thousands, '') : cell;
-    const value = plain.includes(thousands) ? undefined : parseDecimal(plain.replace(decimal, '.'));
+    const bare = GROUPED[thousands].test(cell) ? cell.replaceAll(thousands, '') : cell;
+    const value = bare.includes(thousands) ? undefined : parseDecimal(bare.replace(decimal, '.'));
     if (value !== undefined) return value;
     throw fail(
       data[i].line,

@@ -192,6 +192,7 @@ export class SiteControl implements Inputs, SweepRule {
       const { device, k } = devices[i];
       if (mayDispatch && this.hasOptimum) device.drive();
       else device.resumeFrom(setpoints, k);
+      this.owesNews ||= device.isMoving;
       commands[k] = device.command;
     }
   }

@@ -2,7 +2,7 @@ import { assert } from '../invariant.ts';
 import { Front } from '../solver/sweep/front.ts';
 import type { SweepSetup } from '../solver/sweep/layout.ts';
 import { SweepRounds, type SweepRule } from '../solver/sweep/rounds.ts';
-import { DRIFT_MARGIN } from './timing.ts';
+import { DRIFT_MARGIN, type Timing } from './timing.ts';
 import type { Channel } from './wire/channel.ts';
 import { ChannelId } from './wire/transceiver.ts';
 
@@ -17,28 +17,30 @@ export class LeaseClock {
   }
 }
 
-const CALLS_PER_LEASE = 6;
+/** Two calls must fit a lease. The other half of it is left for delays. */
+const CALLS_PER_LEASE = { least: 4, most: 6 } as const;
 /** The first calls of a view follow each other at once. From this one on, an answer is a promise. */
-const FIRST_BINDING_CALL = 3;
+const FIRST_BINDING_CALL = 2;
+/** A call has its number, up to the one after the first binding one. Its `lead` is in ticks; see below. */
+const Call = { number: 0, lead: 1 } as const;
 
 /**
  * Proof that one view is intact, renewed by numbered roll calls down and up its tree.
  *
- * Call k + 2 proves that every member answered call k + 1, which the root made after this agent's answer to call k.
- * So the lease runs from that answer. Each member promised to wait longer than that before answering in a view that
- * leaves anyone out. Two majorities of a constraint share a member, so their leases cannot overlap.
- * Whether the view is such a majority is for its `Role` to say.
+ * A member that answers a call promises to wait longer than a lease before answering in a view that leaves anyone out.
+ * The next call proves that all have, and its lead says how long the root waited for that. No promise is older than
+ * this agent's own by more, so its lease runs from then. Two majorities of a constraint share a member, so their leases
+ * cannot overlap. Whether the view is such a majority is for its `Role` to say.
  *
- * In a whole view that promise is made on entering, so the first call can already bring a lease. It runs from when the
- * first member may have entered. An agent that shook hands with a neighbour t after entering did not enter more than t
- * before that neighbour. These leads add up along the tree: up with the first answer, and down with the first call.
+ * In a whole view the promise is made on entering, so the first call can bring a lease. An agent that has shaken hands
+ * with a neighbour t after entering did not enter more than t before it. These leads add up along the tree: up with the
+ * first answer, and down with the first call.
  */
 export class Lease implements SweepRule {
   // A roll call reuses the solver's rounds, with an empty system.
   readonly front = new Front(0, 0, { sides: 0, tallies: 0, notes: false, leastPivot: 0 });
-  /** The number of the call, up to the first binding one; and by how much any member may have entered before this one. */
   readonly order = new Float64Array(2);
-  /** The same lead, over its subtree. */
+  /** In the first answer, by how much a member of its subtree may have entered before its parent. */
   readonly report = new Float64Array(1);
   readonly parameters = new Float64Array(0);
   readonly firstMaximum = 0;
@@ -47,27 +49,35 @@ export class Lease implements SweepRule {
   /** At the root, it changes by one with each call. */
   calls = 0;
   private readonly rounds: SweepRounds;
+  private readonly leaseTicks: number;
+  private readonly callTicks: number;
   private readonly enteredAt: number = -0;
-  /** By how many ticks it may have entered before a neighbour. A lease's length says that nothing is known. */
+  /** By how much it may have entered before a neighbour. The length of a lease says that this is unknown, or past. */
   private lead = 0;
   private hasMetAll = false;
   private notBefore = -0;
   private validUntil = Number.NEGATIVE_INFINITY;
-  private lastAnswerAt = Number.NEGATIVE_INFINITY;
-  private previousAnswerAt = Number.NEGATIVE_INFINITY;
-  private lastCall = -0;
+  private answeredAt = Number.NEGATIVE_INFINITY;
   private answerCounts = false;
-  /** Whether the last call brought a lease that runs from an answer. */
-  private isRenewed = false;
+  /** At the root: when it made the last call, and when it had all the answers. */
+  private calledAt = -0;
+  private heardAllAt = -0;
 
   /** In a `whole` view nobody is left out who could still hold a lease, so old promises do not delay it. */
   constructor(
     setup: SweepSetup,
     private readonly leaseClock: LeaseClock,
-    private readonly leaseTicks: number,
+    { leaseTicks, beatTicks }: Timing,
     whole: boolean,
     boot: number,
   ) {
+    this.leaseTicks = leaseTicks;
+    // On the tree's links, the calls stand in for the heartbeats if they come often enough.
+    const [least, most] = [
+      Math.ceil(leaseTicks / CALLS_PER_LEASE.most),
+      Math.floor(leaseTicks / CALLS_PER_LEASE.least),
+    ];
+    this.callTicks = Math.max(least, Math.min(most, beatTicks - 2));
     this.enteredAt = leaseClock.now;
     if (whole) leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * leaseTicks;
     else this.notBefore = leaseClock.promisedUntil;
@@ -83,7 +93,7 @@ export class Lease implements SweepRule {
   /** Until it runs out, or the root must make the next call. */
   get spareTicks(): number {
     const { now } = this.leaseClock;
-    const toCall = this.lastCall + this.leaseTicks / CALLS_PER_LEASE - now;
+    const toCall = this.calledAt + this.callTicks - now;
     return Math.ceil(Math.max(0, Math.min(this.validUntil - now, toCall > 0 ? toCall : this.leaseTicks))) | 0;
   }
 
@@ -93,46 +103,43 @@ export class Lease implements SweepRule {
   }
 
   follow(missedOrders: boolean): void {
-    const { order } = this;
-    if (order[0] === 1 && this.hasMetAll && !missedOrders) {
-      this.validUntil = Math.max(this.validUntil, this.enteredAt + this.leaseTicks - DRIFT_MARGIN * order[1]);
-      order[1] += this.lead;
-    } else order[1] = this.leaseTicks;
-    if (order[0] > 1) this.lead = this.leaseTicks;
+    const { order, leaseTicks } = this;
+    const isFirst = order[Call.number] === 1;
+    const promisedAt = isFirst && this.lead < leaseTicks && this.hasMetAll ? this.enteredAt : this.answeredAt;
+    if (!missedOrders && order[Call.number] > 0)
+      this.validUntil = Math.max(this.validUntil, promisedAt - DRIFT_MARGIN * order[Call.lead] + leaseTicks);
+    assert(this.validUntil <= this.leaseClock.now + leaseTicks, 'A lease runs from an answer in the past.');
+    if (isFirst) order[Call.lead] += this.hasMetAll ? this.lead : leaseTicks;
+    if (order[Call.number] > 1) this.lead = leaseTicks;
     this.report[0] = 0;
-    if (missedOrders) this.lastAnswerAt = this.previousAnswerAt = Number.NEGATIVE_INFINITY;
-    this.validUntil = Math.max(this.validUntil, this.previousAnswerAt + this.leaseTicks);
-    this.isRenewed = this.previousAnswerAt > Number.NEGATIVE_INFINITY;
-    assert(this.validUntil <= this.leaseClock.now + this.leaseTicks, 'A lease runs from an answer in the past.');
-    this.previousAnswerAt = this.lastAnswerAt;
-    this.lastAnswerAt = Number.NEGATIVE_INFINITY;
+    this.answeredAt = Number.NEGATIVE_INFINITY;
     // After missed calls, the root may have moved on without this answer, so no lease may count from it.
-    this.answerCounts = !missedOrders && this.order[0] > 1;
+    this.answerCounts = !missedOrders && order[Call.number] >= FIRST_BINDING_CALL;
   }
 
   work(): boolean {
     const { leaseClock } = this;
-    if (this.order[0] === 0 && !this.hasMetAll && this.lead < this.leaseTicks) return false;
-    if (this.order[0] === FIRST_BINDING_CALL) {
-      if (leaseClock.now < this.notBefore) return false;
-      leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * this.leaseTicks;
-    }
-    if (this.answerCounts) this.lastAnswerAt = leaseClock.now;
+    if (this.order[Call.number] === 0) return this.hasMetAll || this.lead === this.leaseTicks;
+    if (this.order[Call.number] < FIRST_BINDING_CALL) return true;
+    if (leaseClock.now < this.notBefore) return false;
+    leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * this.leaseTicks;
+    if (this.answerCounts) this.answeredAt = leaseClock.now;
     return true;
   }
 
   conclude(): void {
-    if (this.order[0] === 0) this.report[0] += this.lead;
+    if (this.order[Call.number] === 0) this.report[0] += this.lead;
+    this.heardAllAt = this.leaseClock.now;
   }
 
   decide(): boolean {
-    const renewing =
-      this.isRenewed && this.valid && this.leaseClock.now < this.lastCall + this.leaseTicks / CALLS_PER_LEASE;
-    if (renewing) return false;
-    this.lastCall = this.leaseClock.now;
+    const { order, leaseClock, calledAt } = this;
+    if (order[Call.number] > FIRST_BINDING_CALL && this.valid && leaseClock.now < calledAt + this.callTicks)
+      return false;
+    order[Call.lead] = order[Call.number] === 0 ? this.report[0] : this.heardAllAt - calledAt + 1;
+    order[Call.number] = Math.min(FIRST_BINDING_CALL + 1, order[Call.number] + 1);
+    this.calledAt = leaseClock.now;
     this.calls = (this.calls + 1) & 0xfffffff;
-    this.order[0] = Math.min(FIRST_BINDING_CALL, this.order[0] + 1);
-    this.order[1] = this.report[0];
     return true;
   }
 
@@ -140,7 +147,7 @@ export class Lease implements SweepRule {
     const { channels, rounds, leaseTicks } = this;
     if (rounds.restarts > 0) {
       // What it has said of its lead was said of the neighbour that is gone.
-      this.lead = this.order[1] = leaseTicks;
+      this.lead = this.order[Call.lead] = leaseTicks;
       rounds.raise(leaseTicks);
       rounds.passOrderDown();
     } else if (!this.hasMetAll) {

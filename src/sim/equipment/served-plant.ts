@@ -39,7 +39,7 @@ export async function servePlant(scenario: Scenario, port: number, host: string)
         else if ('part' in action) plant.disturb(action);
       }
     }
-    inputs.advance(nowMs);
+    inputs.advance({ nowMs });
     // Here the registers hold the reversion timer, so the plant's own never runs out.
     for (const [d, device] of plant.devices.entries()) {
       units[d].pass(STEP_MS);

@@ -8,7 +8,8 @@ import type { Sink } from '../recording/block.ts';
 import { type Score, Scorer } from '../recording/score.ts';
 import { Trace } from '../recording/trace.ts';
 import { judgeOf, type Verdict } from '../recording/verdicts.ts';
-import { type MeterFault, ScenarioRun, type Shortfall } from '../scenario/scenario-run.ts';
+import type { MeterFault, Shortfall } from '../scenario/fleet-notes.ts';
+import { ScenarioRun } from '../scenario/scenario-run.ts';
 import { simulationShape } from '../simulation.ts';
 import { loadFleet } from './load-fleet.ts';
 import { runInSlices } from './slices.ts';
@@ -101,8 +102,8 @@ export async function playScenario(
     duration,
     expectations,
     scores: Object.fromEntries(scores),
-    shortfalls: Object.fromEntries(run.shortfalls),
-    faults: run.faults,
+    shortfalls: Object.fromEntries(run.sampler.notes.shortfalls),
+    faults: run.sampler.notes.faults,
     warnings,
   };
 }

@@ -9,6 +9,8 @@ interface Playing {
 
 /** Plays a scenario's inputs into the plant, and hands changes of parameters to the operator. */
 export class InputPlayer {
+  /** No input changes before this time. */
+  nextMs = -0;
   private playing: Playing[] = [];
 
   constructor(
@@ -21,16 +23,18 @@ export class InputPlayer {
   start(input: Input, atMs: number): void {
     const others = this.playing.filter(({ input: { kind, index } }) => kind !== input.kind || index !== input.index);
     this.playing = [...others, { input, sinceMs: atMs, row: -1 }];
+    this.nextMs = 0;
   }
 
-  /** Returns whether any input has changed. */
-  advance(nowMs: number): boolean {
+  advance({ nowMs }: { readonly nowMs: number }): void {
     let hasChanged = false;
+    this.nextMs = Number.POSITIVE_INFINITY;
     for (let k = 0; k < this.playing.length; k++) {
       const one = this.playing[k];
       const { times, values } = one.input.series;
       const before = one.row;
       while (one.row + 1 < times.length && one.sinceMs + times[one.row + 1] <= nowMs) one.row++;
+      if (one.row + 1 < times.length) this.nextMs = Math.min(this.nextMs, one.sinceMs + times[one.row + 1]);
       if (one.row === before || values[one.row] === values[before]) continue;
       hasChanged = true;
       const { kind, index } = one.input;
@@ -42,6 +46,6 @@ export class InputPlayer {
       // Measured PV is a little negative at night.
       else this.plant.devices[index].available = Math.max(0, values[one.row]);
     }
-    return hasChanged;
+    if (hasChanged) this.plant.stir();
   }
 }

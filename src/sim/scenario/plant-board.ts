@@ -92,6 +92,10 @@ export class PlantBoard {
       this.running?.agent.parameters.offerLasting(this.parameterOf[parameter], change);
   }
 
+  get isStopping(): boolean {
+    return this.stopsInMs < Number.POSITIVE_INFINITY;
+  }
+
   /** Its drivers keep refreshing their devices. Returns whether the agent has just ended. */
   step(): boolean {
     const { running, devices } = this;

@@ -4,7 +4,7 @@ import type { Random } from '../random.ts';
 
 const HOUR_MS = 3_600_000;
 /** A lag never quite ends, and on the way to zero its last digits make the processor slow. */
-const ARRIVED_KW = 1e-12;
+const ARRIVED_KW = 1e-10;
 const DEFAULT_SOC = 0.5;
 
 /** One piece of equipment. It obeys its setpoint as far as its nature allows, late and with a lag. */
@@ -33,11 +33,14 @@ export class PlantDevice {
   readDueInMs = -0;
   readonly readPeriodMs: number;
   readonly givesCurrents: boolean;
+  /** The longest that it may take to start on a setpoint, and to be read after that. */
+  readonly latencyMs: number;
   /** On one conductor. */
   readonly kWPerAmpere: number = -0;
   /** Setpoints on their way through the dead time. */
   private readonly pipe: Float64Array;
   private next = 0;
+  private lastSetpoint = Number.NaN;
   private readonly settings: PlantSettings;
   /** The share of the way to its setpoint that it covers in a step. */
   private readonly closedPerStep: number = -0;
@@ -61,6 +64,7 @@ export class PlantDevice {
       (device.isFused || device.kind === 'charger') &&
       givesCurrents(device.driver, device.isFused);
     this.readPeriodMs = settings.devicePeriod ?? device.driver?.period ?? 0;
+    this.latencyMs = settings.deadTime + settings.wakeTime + this.readPeriodMs;
     this.pipe = new Float64Array(1 + Math.round(settings.deadTime / stepMs)).fill(device.fallback);
   }
 
@@ -82,14 +86,33 @@ export class PlantDevice {
     this.unheardMs = 0;
   }
 
-  step(): void {
-    this.move();
-    this.readingAgeMs += this.stepMs;
-    this.readDueInMs -= this.stepMs;
-    if (this.readDueInMs > 0) return;
-    this.readDueInMs = Math.max(0, this.readDueInMs + this.readPeriodMs);
+  /** Whether so many steps would change nothing but its clocks and its store, if it has stood still. */
+  mayCoast(steps: number): boolean {
+    const { storage } = this.device;
+    const kWh = (2 * Math.abs(this.power) * steps * this.stepMs) / HOUR_MS;
+    const left = storage ? storage.capacity * storage.efficiency * Math.min(this.soc, 1 - this.soc) : this.room;
+    return (
+      this.unheardMs === 0 && this.setpoint === this.lastSetpoint && this.settings.deviceNoise === 0 && kWh <= left
+    );
+  }
+
+  /** Takes one step, or several if it may coast. Returns whether its setpoint or its power has changed. */
+  step(steps: number): boolean {
+    const { power, readPeriodMs } = this;
+    const hasNewSetpoint = this.move(steps);
+    this.readingAgeMs += steps * this.stepMs;
+    this.readDueInMs -= steps * this.stepMs;
+    if (this.readDueInMs <= 0) {
+      const lateMs = readPeriodMs > this.stepMs ? -this.readDueInMs % readPeriodMs : 0;
+      this.readDueInMs = readPeriodMs - lateMs;
+      this.readingAgeMs = this.stepMs * Math.floor(lateMs / this.stepMs);
+      this.read();
+    }
+    return hasNewSetpoint || this.power !== power;
+  }
+
+  private read(): void {
     this.reading = this.power;
-    this.readingAgeMs = 0;
     if (this.settings.deviceNoise > 0) {
       this.random.drawNormal();
       this.reading *= 1 + this.settings.deviceNoise * this.random.value;
@@ -98,12 +121,14 @@ export class PlantDevice {
     this.readingAmperes = this.reading / (this.kWPerAmpere * this.readingConductors);
   }
 
-  private move(): void {
-    const { device, settings, pipe, stepMs } = this;
-    this.unheardMs += stepMs;
+  private move(steps: number): boolean {
+    const { device, settings, pipe } = this;
+    const stepMs = steps * this.stepMs;
+    this.unheardMs += this.stepMs;
     if (this.unheardMs > (settings.reversion === undefined ? device.reversionMs : settings.reversion))
       this.setpoint = device.fallback;
-    pipe[this.next] = this.setpoint;
+    const hasNewSetpoint = this.setpoint !== this.lastSetpoint;
+    pipe[this.next] = this.lastSetpoint = this.setpoint;
     this.next = this.next + 1 < pipe.length ? this.next + 1 : 0;
     let told = pipe[this.next] < device.minPower && device.minPower > 0 ? 0 : pipe[this.next];
     this.wakingMs = told > 0 && this.connected ? this.wakingMs + stepMs : 0;
@@ -116,12 +141,13 @@ export class PlantDevice {
     this.power += Math.abs(way) < ARRIVED_KW ? way : way * this.closedPerStep;
     this.power = Math.min(this.power, Math.max(0, this.available), (this.room * HOUR_MS) / stepMs);
     if (this.power > 0) this.room = Math.max(0, this.room - (this.power * stepMs) / HOUR_MS);
-    if (!device.storage) return;
+    if (!device.storage) return hasNewSetpoint;
     // The efficiency is that of the round trip, and each way takes its root.
     const { capacity, efficiency } = device.storage;
     const mean = (before + this.power) / 2;
     const drawn = mean > 0 ? mean / Math.sqrt(efficiency) : mean * Math.sqrt(efficiency);
     this.soc = Math.min(1, Math.max(0, this.soc - (drawn * stepMs) / HOUR_MS / capacity));
     if ((this.soc === 0 && this.power > 0) || (this.soc === 1 && this.power < 0)) this.power = 0;
+    return hasNewSetpoint;
   }
 }

@@ -43,9 +43,10 @@ export class PlantMeter {
     this.pipe = new Float64Array(this.reading.length * (1 + Math.round(settings.meterDelay / stepMs)));
   }
 
-  /** It is on the plant's circuit `index`. */
-  step(plant: { readonly powers: Float64Array; readonly currents: Float64Array }, index: number): void {
-    const { pipe, settings, stepMs, reading } = this;
+  /** It is on the plant's circuit `index`. It takes several steps at once only while the plant stands still. */
+  step(plant: { readonly powers: Float64Array; readonly currents: Float64Array }, index: number, steps: number): void {
+    const { pipe, settings, reading } = this;
+    const stepMs = steps * this.stepMs;
     // Before the run, the import was what it is at the start.
     const isFirst = this.next < 0;
     const end = isFirst ? pipe.length : this.next + reading.length;
@@ -61,8 +62,9 @@ export class PlantMeter {
     }
     this.dueInMs -= stepMs;
     if (this.dueInMs > 0) return;
-    this.dueInMs = Math.max(0, this.dueInMs + settings.meterPeriod);
-    if (!this.silent) this.sample();
+    const lateMs = settings.meterPeriod > this.stepMs ? -this.dueInMs % settings.meterPeriod : 0;
+    this.dueInMs = settings.meterPeriod - lateMs;
+    if (!this.silent && this.sample()) this.ageMs = this.stepMs * Math.floor(lateMs / this.stepMs);
   }
 
   /** Writes what its driver has, as the reading that starts at `at`. */
@@ -82,7 +84,8 @@ export class PlantMeter {
     if (kind === 'spike') this.spikes = true;
   }
 
-  private sample(): void {
+  /** Returns whether it sent a reading. */
+  private sample(): boolean {
     const { reading } = this;
     const { meterNoise, meterResolution, meterOnChange } = this.settings;
     const isFirst = this.ageMs === Number.POSITIVE_INFINITY;
@@ -100,8 +103,8 @@ export class PlantMeter {
       reading[k] = value;
     }
     this.spikes = false;
-    if (meterOnChange && !hasChanged) return;
-    this.ageMs = 0;
+    if (meterOnChange && !hasChanged) return false;
     if (this.pollPeriodMs === 0) this.readings = (this.readings + 1) & 0xfffffff;
+    return true;
   }
 }

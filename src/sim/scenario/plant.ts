@@ -17,6 +17,9 @@ export class Plant {
   readonly powers: Float64Array;
   readonly currents: Float64Array;
   private readonly hasFuse: boolean;
+  /** For how long nothing has moved, up to when every move has reached every reading. */
+  private stillSteps = 0;
+  private readonly settlingSteps: number;
 
   constructor(
     readonly site: Site,
@@ -27,20 +30,45 @@ export class Plant {
     this.devices = site.devices.map((device) => new PlantDevice(device, settings, stepMs, random));
     this.meters = site.circuits.map((circuit) => new PlantMeter(circuit, settings, stepMs, random));
     for (const one of this.devices) if (one.readPeriodMs > 0) one.readDueInMs = one.readPeriodMs * random.next();
+    const ofMeters = this.meters.map(
+      ({ pollPeriodMs }) => settings.meterDelay + 2 * settings.meterPeriod + pollPeriodMs,
+    );
+    const longestMs = [...this.devices.map(({ latencyMs }) => latencyMs), ...ofMeters].reduce((a, b) => Math.max(a, b));
+    this.settlingSteps = Math.min(0xfffffff, 2 + Math.ceil(longestMs / stepMs)) | 0;
     this.loads = new Float64Array(loadAt(site.circuits.length, 0));
     this.currents = new Float64Array(TOTAL * site.circuits.length);
     this.hasFuse = site.circuits.some(({ fuse }) => fuse !== undefined);
     this.powers = new Float64Array(site.circuits.length);
   }
 
-  step(): void {
+  /** Whether it has come to rest, so that so many steps can be taken as one. */
+  mayCoast(steps: number): boolean {
+    let may = this.stillSteps === this.settlingSteps && this.settings.meterNoise === 0;
+    for (let d = 0; may && d < this.devices.length; d++) may = this.devices[d].mayCoast(steps);
+    return may;
+  }
+
+  step(steps = 1): void {
     const { devices, meters } = this;
-    for (let d = 0; d < devices.length; d++) devices[d].step();
+    let hasMoved = this.stillSteps === 0;
+    this.stillSteps = Math.min(this.settlingSteps, this.stillSteps + 1);
+    for (let d = 0; d < devices.length; d++) {
+      if (!devices[d].step(steps)) continue;
+      this.stillSteps = 0;
+      hasMoved = true;
+    }
+    if (hasMoved) this.findPowers();
+    for (let c = 0; c < meters.length; c++) if (this.site.circuits[c].meter) meters[c].step(this, c, steps);
+  }
+
+  /** Call it after changing a load or a device. */
+  stir(): void {
+    this.stillSteps = 0;
     this.findPowers();
-    for (let c = 0; c < meters.length; c++) if (this.site.circuits[c].meter) meters[c].step(this, c);
   }
 
   disturb({ kind, part, index }: Extract<Action, { part: string }>): void {
+    this.stillSteps = 0;
     if (part === 'meter') this.meters[index].fail(kind);
     else
       Object.assign(this.devices[index], {
@@ -50,7 +78,7 @@ export class Plant {
       });
   }
 
-  findPowers(): void {
+  private findPowers(): void {
     const { devices, powers, loads } = this;
     const { circuits } = this.site;
     for (let c = 0; c < powers.length; c++) powers[c] = 0;

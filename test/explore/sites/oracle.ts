@@ -76,7 +76,9 @@ export class Oracle {
   noiseOf({ circuit, weights, phase, most }, { from, to }) {
     const { plant, circuits } = this.world;
     const peak = (name) =>
-      this.once(`peak ${name} ${from} ${to}`, () => this.during(`${name}.power`, from, to).reduce((most, kW) => Math.max(most, Math.abs(kW)), 0));
+      this.once(`peak ${name} ${from} ${to}`, () =>
+        this.during(`${name}.power`, from, to).reduce((most, kW) => Math.max(most, Math.abs(kW)), 0),
+      );
     const meters = circuits.filter(({ meter, path }) => meter && path.includes(circuit?.name));
     const ofMeters = meters.map(
       ({ name }) => ALLOWANCE.noise * plant.meterNoise * (phase ? most : peak(name)) + plant.meterResolution,

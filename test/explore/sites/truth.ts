@@ -5,7 +5,11 @@ import { KW_PER_AMPERE, PHASES } from './equipment.ts';
 const allEvents = new WeakMap();
 
 export function eventsOf(world) {
-  if (!allEvents.has(world)) allEvents.set(world, world.phases.flatMap(({ events }) => events));
+  if (!allEvents.has(world))
+    allEvents.set(
+      world,
+      world.phases.flatMap(({ events }) => events),
+    );
   return allEvents.get(world);
 }
 

@@ -1,6 +1,7 @@
 import { TOTAL } from '../../../model/site/supply.ts';
 import type { RowPlace } from '../census-layout.ts';
 import { type DeviceEstimate, QUICKEST_MS } from '../known/device-estimate.ts';
+import { NEWS } from '../known/news-watch.ts';
 import { Grant, MeterField, SUMS } from '../protocol.ts';
 import type { DeviceRequest } from '../wanted/device-request.ts';
 import { Share } from './share.ts';
@@ -29,6 +30,12 @@ export class DispatchedDevice {
     private readonly tickMs: number,
   ) {
     this.estimate = request.estimate;
+  }
+
+  /** Whether its command is on its way, or has just made more than a creeping move. */
+  get isMoving(): boolean {
+    const { now, device } = this.estimate;
+    return this.command !== this.granted || Math.abs(this.command - now.command) > NEWS * device.rating;
   }
 
   /** Without a lease the dispatcher decides, and the device goes on from there. */

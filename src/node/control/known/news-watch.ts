@@ -4,7 +4,7 @@ import type { DeviceRequest } from '../wanted/device-request.ts';
 import type { MeterReader } from './meter-reader.ts';
 
 /** A change is news once it has added up to this share of a rating, which is less than the optimizer heeds. */
-const NEWS = 1e-4;
+export const NEWS = 1e-4;
 /** A device whose recent commands differ by this share of its rating is on its way. */
 const MOVING = 2e-3;
 /** A current is held against the tolerance of a power at about this many kW per ampere. */
@@ -87,8 +87,9 @@ export class NewsWatch {
     figures[at++] = reach.high;
     figures[at++] = request.wanted;
     figures[at++] = request.trial;
-    figures[at++] = request.low;
-    figures[at++] = request.high;
+    // An end of its range that is far from what it wants decides nothing.
+    figures[at++] = Math.max(request.low, request.wanted - MOVING * device.rating);
+    figures[at++] = Math.min(request.high, request.wanted + MOVING * device.rating);
     figures[at++] = device.rating * request.policy.price;
     figures[at++] = device.rating * weights.reserved[TOTAL];
     figures[at++] = available ? device.rating : 0;

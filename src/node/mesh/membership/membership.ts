@@ -38,12 +38,12 @@ export class Membership {
     past: readonly Electorate[],
   ) {
     const { graph, agents, site } = viewBuilder.fleet;
-    const { timeoutTicks } = viewBuilder.timing;
+    const { timing } = viewBuilder;
     const restarts = site ? TOLERATED_RESTARTS.onSite : TOLERATED_RESTARTS.otherwise;
     this.variables = agents[agent].variables;
     this.gossip = new Gossip(graph[agent]);
     this.neighbours = graph[agent].map(
-      (peer) => new Neighbour(peer, this.variables.length, agents[peer].variables.length, timeoutTicks, restarts),
+      (peer) => new Neighbour(peer, this.variables.length, agents[peer].variables.length, timing, restarts),
     );
     this.channels = [...this.neighbours.map(({ channel }) => channel), ...this.gossip.channels];
     // Until told otherwise, it takes the fleet to be whole, so a cold start loses no time.

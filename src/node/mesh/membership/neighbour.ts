@@ -1,9 +1,9 @@
+import type { Timing } from '../timing.ts';
 import { Channel } from '../wire/channel.ts';
 import { ChannelId } from '../wire/transceiver.ts';
 
 export type LinkState = 'unknown' | 'up' | 'down';
 
-const BEATS_PER_TIMEOUT = 2;
 /** A beat is asked for once it is this late. */
 const OVERDUE_TICKS = 3;
 /** A link that has failed once must work for this share of a timeout. */
@@ -19,6 +19,7 @@ export class Neighbour {
   state: LinkState = 'unknown';
   /** The roll call's channel, on a link of the tree. While it is busy it stands in for the heartbeats. */
   rollCall: Channel | undefined = undefined;
+  private readonly timeoutTicks: number;
   private readonly beatTicks: number;
   private readonly probationTicks: number;
   private silentTicks = 0;
@@ -32,13 +33,13 @@ export class Neighbour {
     readonly peer: number,
     ownVariables: number,
     itsVariables: number,
-    private readonly timeoutTicks: number,
+    { timeoutTicks, beatTicks }: Timing,
     /** A neighbour that restarts more often than this, unforgiven, is treated like a link that flaps. */
     private readonly toleratedRestarts: number,
   ) {
     this.channel = new Channel(peer, ChannelId.presence, ownVariables, itsVariables);
-    // It leaves time to ask for a beat that is overdue, however short the timeout.
-    this.beatTicks = Math.floor(timeoutTicks / BEATS_PER_TIMEOUT) - 1;
+    this.timeoutTicks = timeoutTicks;
+    this.beatTicks = beatTicks;
     this.probationTicks = Math.ceil(timeoutTicks * PROBATION);
   }
 

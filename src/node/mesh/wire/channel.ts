@@ -27,6 +27,9 @@ export class Channel {
   /** Set when a boot that was replaced proves to be alive: two processes run as the peer. */
   twins = false;
 
+  /** Cleared once it will send nothing until it hears or is told something. */
+  isBusy = true;
+
   private published = false;
   private unacknowledged = false;
   /** Whether the value in `incoming` has had no ack yet, and whether the one in `outgoing` serves as that. */
@@ -65,25 +68,20 @@ export class Channel {
     return !this.unacknowledged;
   }
 
-  /** Whether it will send nothing until it hears or is told something. */
-  get isIdle(): boolean {
-    if (this.owesAck || this.pinging || this.owesGreeting || !this.believed) return false;
-    return !this.unacknowledged || (this.isAnswer && this.firstCarrier <= this.sequence);
-  }
-
   /** Sends a sign of life. */
   beat(): void {
     this.owesAck = this.peerBoot !== 0;
+    this.isBusy = true;
   }
 
   /** Asks for one. */
   ping(): void {
-    this.pinging = true;
+    this.pinging = this.isBusy = true;
   }
 
   /** Starts to deliver what `outgoing` holds now. */
   publish(): void {
-    this.published = true;
+    this.published = this.isBusy = true;
     this.unacknowledged = true;
     this.isAnswer = false;
     this.firstCarrier = Number.POSITIVE_INFINITY;
@@ -101,6 +99,7 @@ export class Channel {
   /** Takes an authentic frame; `own` holds this agent's stamps. Returns false for one older than what is known. */
   accept(frame: FrameReader, own: Float64Array): boolean {
     const { stamps, kind } = frame;
+    this.isBusy = true;
     const echoesUs = stamps[Stamp.echoBoot] === own[Stamp.boot];
     if (stamps[Stamp.boot] === this.peerBoot) {
       if (stamps[Stamp.sequence] <= this.peerSequence) return false;
@@ -157,6 +156,7 @@ export class Channel {
     const unsent = this.firstCarrier > this.sequence;
     const isDue = !this.isAnswer && (this.ticksToResend === 0 || this.lossyFrames > 0);
     const carries = this.unacknowledged && (unsent || (isDue && this.mayRetry()));
+    this.isBusy = !this.believed || (this.unacknowledged && !this.isAnswer);
     if (!carries && !this.owesAck) return NOTHING_DUE;
     this.owesAck = this.isAnswerable = false;
     stamps[Stamp.sequence] = ++this.sequence;

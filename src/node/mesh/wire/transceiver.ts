@@ -98,11 +98,11 @@ export class Transceiver {
     this.isIdle = true;
     for (let i = 0; i < this.routes.length; i++) {
       const route = this.routes[i];
-      if (route.channel.isIdle) continue;
+      if (!route.channel.isBusy) continue;
       if (route.channel.nextGreeting(route.stamps)) this.transmit(this.bare, Kind.greeting, route);
       const kind = route.channel.nextFrame(route.stamps);
       if (kind !== NOTHING_DUE) this.transmit(kind >= Kind.state ? route.sent : this.bare, kind, route);
-      this.isIdle &&= route.channel.isIdle;
+      this.isIdle &&= !route.channel.isBusy;
     }
   }
 
