@@ -3,6 +3,7 @@ import type { Link } from '../hal/ports/link.ts';
 import type { Sensors } from '../hal/ports/sensors.ts';
 import type { Variable } from '../model/fleet/fleet.ts';
 import { isFullyMetered } from '../model/site/site.ts';
+import { slowed } from '../model/site/slowed.ts';
 import { LocalPlant } from './control/local-plant.ts';
 import { Trust } from './control/protocol.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -85,7 +86,7 @@ export class Agent {
     );
     const { site } = fleet;
     this.pace = new Pace(fleet.tickMs);
-    this.localPlant = site && new LocalPlant(fleet, site, index, sensors, this.pace);
+    this.localPlant = site && new LocalPlant(fleet, slowed(site, this.pace.slowness), index, sensors, this.pace);
     this.localPlant?.suspect(suspects);
     // A site's setpoints never stand still. Where meters see every device, the others need them only roughly.
     this.shareTicks = isFullyMetered(site, fleet.constraints) ? Math.max(LEAST_SHARE_TICKS, timing.restTicks) : 0;
@@ -191,7 +192,7 @@ export class Agent {
     const standIns = new StandIns(viewBuilder, view, this.parameters, membership, earlier);
     const { site } = viewBuilder.fleet;
     if (view.site) localPlant?.assign(view.site.duties);
-    const plant = site && localPlant && { site, localPlant, setpoints: this.dispatcher.setpoints };
+    const plant = localPlant && { site: localPlant.site, localPlant, setpoints: this.dispatcher.setpoints };
     const settings = { timing: viewBuilder.timing, leaseClock, boot: this.sessionBoot, steps, plant };
     const session = new Session(view, view.roles.get(this.index) as Role, standIns, settings);
     this.dispatcher.withdraw();

@@ -26,9 +26,11 @@ function randomSite(random, seed) {
   const id = (agent) => `a${agent + 1}`;
   const anyGraph = () =>
     everyone.slice(1).flatMap((agent) => [0, 1].slice(random.below(2)).map(() => [id(agent), id(random.below(agent))]));
+  // A ripple too small to move the optimum makes the curve sweep hand over to newton.
+  const ripple = (i) => (seed % 10 === 0 && i === count - 1 ? ` + 1e-9*sin(x${i + 1})` : '');
   const content = oneEach(
     units.map(({ min, max }) => ({ min, max })),
-    units.map(({ quadratic, linear }, i) => `${quadratic}*x${i + 1}^2 + ${linear}*x${i + 1}`),
+    units.map(({ quadratic, linear }, i) => `${quadratic}*x${i + 1}^2 + ${linear}*x${i + 1}${ripple(i)}`),
     [
       ...groups.map((group, g) => `${total(group)} == d${g}`),
       ...(limited.length > 0 ? [`${total(limited)} <= ${1 + sum(limited.map((agent) => units[agent].max))}`] : []),
@@ -75,7 +77,7 @@ function randomFault(random, { fleet, groups, demandOf }, simulation) {
 }
 
 /** What must hold at every tick. */
-function breachOf({ fleet, memberships }, { agents, setpoints }) {
+function breachOf({ fleet, memberships }, { agents, setpoints, clockRates }) {
   for (const [v, { min, max, name }] of fleet.variables.entries()) {
     if (agents[v] && !(setpoints[v][0] >= min && setpoints[v][0] <= max)) return `${name} is ${setpoints[v][0]}.`;
   }
@@ -84,8 +86,15 @@ function breachOf({ fleet, memberships }, { agents, setpoints }) {
     const views = new Set(dispatching.map((agent) => agents[agent].session.view.id));
     if (views.size > 1) return `Two groups dispatch c${c + 1}.`;
   }
+  // In the network's ticks. A board that is off makes the longest promise when it starts.
+  const left = (agent, until) => (until - agent.leaseClock.now) / clockRates[agent.index];
   for (const agent of agents) {
     if (agent?.dispatcher.state !== 'dispatching') continue;
+    const lease = left(agent, agent.session.lease.validUntil);
+    const hasty = agent.session.view.members.find(
+      (one) => agents[one] && left(agents[one], agents[one].leaseClock.promisedUntil) < lease,
+    );
+    if (hasty !== undefined) return `The lease of a${agent.index + 1} outlasts the promise of a${hasty + 1}.`;
     for (const v of agent.session.view.standIns) {
       const released = agent.membership.gossip.statusOf(agent.membership.keyOf(v)) === Presence.released;
       const away = !agent.session.view.roles.has(v) && ['holding', 'dispatching'].includes(agents[v]?.dispatcher.state);

@@ -14,6 +14,11 @@ test.each([
     /Two groups dispatch/,
   ],
   [
+    'a lease does not allow for older promises',
+    [/lease\.ts$/, 'promisedAt - DRIFT_MARGIN * order[Call.lead]', 'promisedAt'],
+    /outlasts the promise/,
+  ],
+  [
     'a share is released early',
     [/stand-ins\.ts$/, 'wait.leasedTicks <= wait.releaseTicks', 'false'],
     /at its fallback, which it has not reached/,

@@ -72,6 +72,8 @@ export interface FleetModel {
   readonly tickMs: number;
   /** In ms, where the file gives them. */
   readonly timing: { readonly timeout?: number; readonly lease?: number; readonly hold?: number };
+  /** A scenario runs it at a longer tick than its own, so those times grow where they must. */
+  readonly isSlowed?: boolean;
   /** The URLs of all brokers, the hosted ones last. */
   readonly brokers: readonly string[];
   readonly hostedBrokers: readonly HostedBroker[];

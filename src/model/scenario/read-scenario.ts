@@ -35,7 +35,7 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
   if (!model.site)
     source.reportAlone(['fleet'], 'A scenario needs a fleet in the site form, with circuits and devices.');
   if (!model.site || source.isGuess(['duration'])) source.throwIfFaulty();
-  const fleet = { ...model, site: model.site as Site, tickMs: written.tick ?? model.tickMs };
+  const fleet = { ...atTick(model, written.tick ?? model.tickMs), site: model.site as Site };
   const reader = new Reader(source, fleet, files, written.duration);
   const inputs = await reader.inputs.read(['inputs'], written.inputs, 0);
   const events: ScenarioEvent[] = [];
@@ -58,6 +58,10 @@ export async function readScenario(text: string, file: string, files: ScenarioFi
     events: events.sort((a, b) => a.atMs - b.atMs),
     expectations,
   };
+}
+
+function atTick(fleet: FleetModel, tickMs: number): FleetModel {
+  return { ...fleet, tickMs, isSlowed: tickMs > fleet.tickMs };
 }
 
 class Reader {
@@ -184,7 +188,7 @@ class Reader {
         `agent of ${file}`,
       );
     const agents = on.map((id) => this.fleet.agents.findIndex((agent) => agent.id === id));
-    return [{ kind: 'install', agents, fleet: { ...read, tickMs: this.fleet.tickMs } }];
+    return [{ kind: 'install', agents, fleet: atTick(read, this.fleet.tickMs) }];
   }
 
   indexIn(list: readonly string[], name: string, path: Path, kind: string): number {

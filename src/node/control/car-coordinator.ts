@@ -16,6 +16,9 @@ export class CarCoordinator {
   private hasSolar = false;
   private seenSwitches = 0;
   private owed = 0;
+  /** How many more it may call at its own pace. On a quiet site it goes by the main census. */
+  private allowed = 0;
+  private seenCensuses = 0;
   private claim = -0;
   private isGranted = false;
   /** Whether one has been found to fit. Those before it are then heard again, since that may be new. */
@@ -31,7 +34,9 @@ export class CarCoordinator {
 
   /** Counts a step. */
   update(): void {
-    const { switches, auction } = this.coordinator;
+    const { switches, auction, censuses, isQuiet } = this.coordinator;
+    if (censuses !== this.seenCensuses) this.allowed = Math.max(this.allowed, isQuiet ? 1 : CENSUSES_AFTER_SWITCH + 1);
+    this.seenCensuses = censuses;
     this.sinceCensusMs += this.pace.stepMs;
     this.grantedMs += this.pace.stepMs;
     // The claimant must not count twice, as a claim and as a car that is on.
@@ -82,7 +87,9 @@ export class CarCoordinator {
     const isBusy = this.hasSolar || this.isSecondPass || order[TurnOrder.isGranted] > 0;
     const isNeeded = isBusy || isAnyWaiting || this.claim !== order[TurnOrder.claim];
     const isDue = this.owed > 0 || (isNeeded && this.sinceCensusMs >= (isBusy ? PERIOD_MS.busy : PERIOD_MS.waiting));
-    if (!ready || !isDue) return false;
+    const mayRest = this.allowed === 0 && this.owed === 0 && this.claim === 0 && !this.isSecondPass;
+    if (!ready || !isDue || mayRest) return false;
+    this.allowed = Math.max(0, this.allowed - 1);
     order[TurnOrder.claim] = this.claim;
     order[TurnOrder.isGranted] = this.isGranted ? 1 : 0;
     // Only a round that has summed the surplus can grant it.

@@ -39,6 +39,9 @@ export class Coordinator {
   switches = 0;
   /** Whether a car may be waiting for room. */
   isAnyWaiting = false;
+  /** Changes with each census, and whether the last was called with nothing to do. */
+  censuses = 0;
+  isQuiet = false;
   private readonly meters: WatchedMeter[] = [];
   private readonly restMs: number = -0;
   /** Whether the last census left nothing to do, and then also whether nothing has happened since. */
@@ -139,6 +142,8 @@ export class Coordinator {
     const mayWait = this.isSettled && Math.abs(this.rollCall.calls - this.callsAtCensus) < AT_REST.rollCalls;
     const periodMs = mayWait ? this.restMs : CENSUS_MS;
     if (!hasCall && !this.hurry && this.nowMs < this.census.timeMs + periodMs) return false;
+    this.isQuiet = this.isSettled && !hasCall && !this.hurry;
+    this.censuses = (this.censuses + 1) & 0xfffffff;
     this.hurry = this.isSettled = this.isAtRest = false;
     this.census.timeMs = this.nowMs;
     this.callsAtCensus = this.rollCall.calls;

@@ -1,4 +1,4 @@
-import { READING_FIELDS, type Sensors } from '../../hal/ports/sensors.ts';
+import { READING_FIELDS, Reading, type Sensors } from '../../hal/ports/sensors.ts';
 import type { FleetModel } from '../../model/fleet/fleet.ts';
 import { NONE, SETTINGS, Setting } from '../../model/site/circuit-settings.ts';
 import type { MeterDuty } from '../../model/site/leases.ts';
@@ -63,13 +63,13 @@ export class LocalPlant {
 
   /** Looks at the readings between two steps, and returns whether they call for one. */
   peek(): boolean {
-    this.sensors?.read(this.readings);
+    this.read();
     return this.watch.areNews(this.readings);
   }
 
   sense(setpoints: Float64Array, parameters: Float64Array): void {
     const { requests, meters, readings } = this;
-    this.sensors?.read(readings);
+    this.read();
     this.watch.remember(readings);
     this.scale.refresh(parameters);
     for (let k = 0; k < requests.length; k++) {
@@ -95,5 +95,12 @@ export class LocalPlant {
       const { heard, device } = this.requests[k].estimate;
       if ((heard && device.storage) || this.requests[k].policy.isBarred) dispatcher.confine(k, this.requests[k]);
     }
+  }
+
+  private read(): void {
+    const { readings } = this;
+    const { slowness } = this.pace;
+    this.sensors?.read(readings);
+    for (let at = Reading.ageMs; slowness > 1 && at < readings.length; at += READING_FIELDS) readings[at] /= slowness;
   }
 }

@@ -110,7 +110,7 @@ export class SiteControl implements Inputs, SweepRule {
       request.switch?.resume();
       request.solar.outdate();
       if (place < 0) return [];
-      const device = new DispatchedDevice(own[k], request, layout.placesOf(own[k]), problem.fleet.tickMs);
+      const device = new DispatchedDevice(own[k], request, layout.placesOf(own[k]), pace.tickMs);
       device.resumeFrom(setpoints, k);
       const inputs = new DeviceInputs(request, problem.devicesAt + DEVICE_INPUTS * place, variables);
       variables += partsOf(request.estimate.device);

@@ -25,11 +25,11 @@ const TIMEOUT_TICKS = { least: 6, usual: 20 } as const;
 const LEASE_TICKS_PER_LEVEL = { least: 8, usual: 16 } as const;
 
 /** `height` is that of the whole fleet's tree. Losing an agent usually adds at most one level. */
-export function timingOf({ file, tickMs, timing }: FleetModel, height: number): Timing {
+export function timingOf({ file, tickMs, timing, isSlowed }: FleetModel, height: number): Timing {
   const ticks = (ms: number): number => Math.ceil(ms / tickMs);
   const pick = (key: 'timeout' | 'lease', least: number, usual: number): number => {
     const ms = timing[key];
-    if (ms === undefined) return Math.max(ticks(DEFAULT_MS[key]), usual);
+    if (ms === undefined || (isSlowed && ticks(ms) < least)) return Math.max(ticks(DEFAULT_MS[key]), usual);
     if (ticks(ms) >= least) return ticks(ms);
     throw new InputError({
       file,

@@ -29,7 +29,18 @@ export class Rest {
     const wasRetried = run.faults.some((fault) => fault.to < to - 1 && fault.to > from - 7 * world.loop);
     this.window = hasSwitched || wasRetried || world.circuits.some(lies) ? undefined : { from, to };
     if (world.devices.some((device) => this.cannotStep(device))) this.window = undefined;
-    return this.flapping() ?? (this.window && (this.liveness() ?? this.swing()));
+    const { compared } = run;
+    const found = this.flapping() ?? (this.window && (this.liveness() ?? this.swing()));
+    if (!found || !this.window || !world.devices.some((device) => this.isAboutToStart(device))) return found;
+    run.compared = compared;
+    // Others make room for a start before it shows, so the rest is looked for a little earlier.
+    this.window = { from: from - 2 * world.loop, to: to - 2 * world.loop };
+    return this.flapping() ?? this.liveness() ?? this.swing();
+  }
+
+  isAboutToStart({ name, minPower }) {
+    const [first, ...later] = this.run.during(`${name}.setpoint`, this.to - 0.1, this.to + 2 * this.world.loop);
+    return minPower > 0 && first === 0 && later.some((kW) => kW > 0);
   }
 
   /** Whether a device could run, but no dispatch keeps the limits both before and after its start. It keeps trying. */

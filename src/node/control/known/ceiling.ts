@@ -75,6 +75,12 @@ export class Ceiling {
     this.makesRoom = false;
   }
 
+  /** In place of `observe`: it holds nothing back in this step, and keeps what it has learnt for later. */
+  suspend(): void {
+    this.planned = this.expected = Number.POSITIVE_INFINITY;
+    this.shortfall = 0;
+  }
+
   /** Believes in nothing beyond the present reading, and starts to look for more. */
   startFromReading(): void {
     this.level = this.hope = this.base = this.from = this.way * this.now.power;

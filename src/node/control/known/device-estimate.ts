@@ -193,7 +193,7 @@ export class DeviceEstimate {
     const { now, ceiling, floor } = this;
     this.deadTime.observe();
     // A car's test needs an offer that its ceiling does not move.
-    if (this.car !== undefined && this.car.uptake.testOffer > 0) ceiling.forget();
+    if (this.car !== undefined && this.car.uptake.testOffer > 0) ceiling.suspend();
     else ceiling.observe();
     floor.observe();
     if (now.commandHigh - now.commandLow > STEADY.share * this.device.rating) return;

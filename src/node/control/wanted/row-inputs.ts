@@ -87,10 +87,14 @@ export class RowInputs {
   }
 
   differs(inputs: Float64Array, solved: Float64Array): boolean {
-    for (let k = this.at + RowInput.offset; k <= this.at + RowInput.spanBelow; k++) {
-      if (Math.abs(inputs[k] - solved[k]) > DEADBAND * this.account.setup.size) return true;
-    }
     const { at } = this;
+    const deadband = DEADBAND * this.account.setup.size;
+    if (Math.abs(inputs[at + RowInput.offset] - solved[at + RowInput.offset]) > deadband) return true;
+    for (let k = at + RowInput.spanAbove; k <= at + RowInput.spanBelow; k++) {
+      // A bound that the optimum did not reach, and does not now, may move as it likes.
+      const used = k === at + RowInput.spanAbove ? this.flow : -this.flow;
+      if (Math.abs(inputs[k] - solved[k]) > deadband && Math.min(inputs[k], solved[k]) < used + deadband) return true;
+    }
     return inputs[at + RowInput.priceAbove] !== solved[at + RowInput.priceAbove];
   }
 

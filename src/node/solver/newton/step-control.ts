@@ -12,7 +12,8 @@ const COMMIT_GAP = 1e-3;
 const RESPONSE_GAP = { most: 0.25, perBound: 0.0025 } as const;
 /**
  * A warm start begins from the last point with this much complementarity. The optimum is too near its bounds.
- * Among few units a change seldom takes one off its bound, so they need less.
+ * Among few units a change seldom takes one off its bound, so they need less, unless they are a site's,
+ * whose ranges leap.
  */
 const CHECKPOINT_ROOM = { most: 5e-3, perBound: 2.5e-5 } as const;
 /** Where the cost's magnitude is near zero, this share of the problem's size stands in for it. */
@@ -168,7 +169,8 @@ export class StepControl {
     else if (!nearly && this.stalled()) this.giveUp();
     else {
       const commit = feasible && this.gap <= COMMIT_GAP;
-      const room = Math.min(CHECKPOINT_ROOM.most, CHECKPOINT_ROOM.perBound * this.bounds);
+      const { most, perBound } = CHECKPOINT_ROOM;
+      const room = this.request.latest.local ? most : Math.min(most, perBound * this.bounds);
       const checkpoint = report[Report.complementarity] >= room * this.costMagnitude || !this.hasCheckpoint;
       this.committed ||= commit;
       this.hasCheckpoint = true;
