@@ -8,6 +8,7 @@ import { measureChanges } from './measures/changes.ts';
 import { measureGrids } from './measures/grids.ts';
 import { measureProcesses } from './measures/processes.ts';
 import { measureScale } from './measures/scale.ts';
+import { measureSimulator } from './measures/simulator.ts';
 import { measureSoak } from './measures/soak.ts';
 import { measureTick } from './measures/tick.ts';
 import type { Cell, Findings, Table, Target } from './support/findings.ts';
@@ -17,6 +18,7 @@ const MEASURES: Readonly<Record<string, () => Findings | Promise<Findings>>> = {
   baselines: measureBaselines,
   scale: measureScale,
   changes: measureChanges,
+  simulator: measureSimulator,
   tick: measureTick,
   allocation: measureAllocation,
   libraries: measureLibraries,

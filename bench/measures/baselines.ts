@@ -73,18 +73,20 @@ export function measureBaselines(): Findings {
   const cases = publicCases().filter(({ name }) => CASES.includes(name));
   const races = (['ring', 'auto'] as const).flatMap((links) => cases.map((one) => race(one, links)));
   const rows = races.map(({ result }) => result);
+  const ticksOnRing = (name: string): number =>
+    rows.find((row) => row.case === name && row.links === 'ring')?.wattmesh ?? Number.NaN;
+  const behindOnThree = (row: (typeof rows)[number]): number[] =>
+    row.agents === 3 ? [row.wattmesh * (1 - row['times faster'])] : [];
   return {
     tables: [
       { title: `Rounds to the same accuracy, of at most ${MOST_ROUNDS}`, rows },
       { title: "The baselines' best parameters", rows: races.map(({ tuning }) => tuning) },
     ],
-    targets: ['case118', 'case300'].map((name) => {
-      const row = rows.find((one) => one.case === name && one.links === 'ring');
-      return atMost(
-        `Ring of ${name}: ticks over the best baseline's`,
-        1 / (row?.['times faster'] ?? Number.NaN),
-        1 / 8,
-      );
-    }),
+    targets: [
+      atMost('Races not won, of 12', rows.filter(({ outcome }) => outcome !== 'won').length, 2),
+      atMost('The three units: rounds behind the best baseline', Math.max(...rows.flatMap(behindOnThree)), 2),
+      atMost('Ring of case118: ticks', ticksOnRing('case118'), 70),
+      atMost('Ring of case300: ticks', ticksOnRing('case300'), 150),
+    ],
   };
 }

@@ -38,6 +38,8 @@ export function measureChanges(): Findings {
   });
   return {
     tables: [{ title: `Ticks to commit a feasible dispatch after a 5% change of demand, ${AGENTS} agents`, rows }],
-    targets: [atMost('A 5% change of demand, with quadratic costs: median ticks', rows[0].median, 40)],
+    targets: [
+      atMost('A 5% change of demand, whatever the costs: median ticks', Math.max(...rows.map((row) => row.median)), 15),
+    ],
   };
 }

@@ -1,17 +1,19 @@
 import type { ChildProcess } from 'node:child_process';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import mqtt from 'mqtt';
 import { atMost, type Findings, median, quantile, under } from '../support/findings.ts';
 import { cpuSecondsOf, Rig, residentMebibytesOf } from '../support/processes.ts';
 import { type RealFleet, startRealFleet } from '../support/real-fleet.ts';
+import { buildRelease } from '../support/release.ts';
 
 const WARM_UP_MS = 60_000;
 const IDLE_MS = 40_000;
 const CHANGES = { operator: 200, command: 30 } as const;
 const PAUSE_MS = 150;
 
-/** The worst agent and the busiest direction of a link, while nothing changes. */
-async function watchIdle({ url, agents }: RealFleet, timer: ChildProcess) {
+/** The worst agent and the busiest direction of a link, while nothing changes. The first release idles beside it. */
+async function watchIdle({ url, agents }: RealFleet, timer: ChildProcess, release: RealFleet) {
   const client = await mqtt.connectAsync(url);
   try {
     const bytes = new Map<string, number>();
@@ -25,12 +27,13 @@ async function watchIdle({ url, agents }: RealFleet, timer: ChildProcess) {
     const bytesPerSecond = bytes.size > 0 ? (1000 * Math.max(...bytes.values())) / (performance.now() - start) : NaN;
     // The listener would compete with the agents for the cores.
     await client.endAsync(true);
-    const before = [timer, ...agents].map(cpuSecondsOf);
+    const groups = [agents, [timer], release.agents];
+    const before = groups.map((group) => group.map(cpuSecondsOf));
     await sleep(IDLE_MS);
-    const [ofTimer, ...ofAgents] = [timer, ...agents].map(
-      (child, k) => (100 * (cpuSecondsOf(child) - before[k])) / (IDLE_MS / 1000),
+    const [cpuPercent, timerPercent, releasePercent] = groups.map((group, g) =>
+      Math.max(...group.map((child, k) => (100 * (cpuSecondsOf(child) - before[g][k])) / (IDLE_MS / 1000))),
     );
-    return { bytesPerSecond, cpuPercent: Math.max(...ofAgents), timerPercent: ofTimer };
+    return { bytesPerSecond, cpuPercent, timerPercent, releasePercent };
   } finally {
     await client.endAsync(true);
   }
@@ -55,10 +58,13 @@ export function measureProcesses(): Promise<Findings> {
     const bare = rig.start(process.execPath, ['-e', 'import("mqtt"); setInterval(() => {}, 1000)']);
     const timer = rig.start(process.execPath, ['-e', 'setInterval(() => {}, 10)']);
     const fleet = await startRealFleet(rig);
-    const { cpuPercent, timerPercent, bytesPerSecond } = await watchIdle(fleet, timer);
+    const release = await startRealFleet(rig, [], buildRelease(join(rig.directory, 'release')));
+    const { cpuPercent, timerPercent, releasePercent, bytesPerSecond } = await watchIdle(fleet, timer, release);
+    for (const agent of release.agents) agent.kill();
     const [resident, least] = [Math.max(...fleet.agents.map(residentMebibytesOf)), residentMebibytesOf(bare)];
     const idle = {
       'CPU, % of a core': cpuPercent,
+      '0.1.0, %': releasePercent,
       'an empty 10 ms timer, %': timerPercent,
       'resident, MiB': resident,
       'Node with mqtt.js, MiB': least,
@@ -72,6 +78,7 @@ export function measureProcesses(): Promise<Findings> {
       ],
       targets: [
         atMost('An idle agent: % of a core', cpuPercent, 3),
+        atMost('An idle agent: CPU over that of 0.1.0', cpuPercent / releasePercent, 2 / 3),
         atMost('An idle agent: memory over that of Node with mqtt.js', resident / least, 1.25),
         under('An idle link: B/s each way, with MQTT headers', bytesPerSecond, 2000),
         under('From set to a committed dispatch: p99, ms', changes[0]['p99, ms'], 500),

@@ -14,7 +14,7 @@ export interface ColdStart {
   readonly bytesPerAgent: number;
 }
 
-const { agents, seed, linearShare } = JSON.parse(process.argv[2]);
+const { agents, seed, linearShare, method } = JSON.parse(process.argv[2]);
 
 function bytesInUse(): number {
   // Buffers are freed one collection late.
@@ -25,11 +25,11 @@ function bytesInUse(): number {
 
 // A small fleet would otherwise be charged with the compiler's time.
 const warmUp = randomUnits(300, 0, { linearShare });
-solved(dispatchOf(warmUp.units, warmUp.demand));
+solved({ ...dispatchOf(warmUp.units, warmUp.demand), solver: { method } });
 
 const { units, demand } = randomUnits(agents, seed, { linearShare });
 const before = bytesInUse();
-const fleet = modelFrom(dispatchOf(units, demand));
+const fleet = modelFrom({ ...dispatchOf(units, demand), solver: { method } });
 const simulation = new Simulation(fleet);
 const start = performance.now();
 runUntil(simulation, () => simulation.finished);

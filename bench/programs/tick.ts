@@ -16,7 +16,9 @@ const SAMPLES = 50_000;
 // The hub of a star is its root, and all four of its links are the tree's. No such agent has more to do.
 const { units, least, most } = randomUnits(5, 1);
 const links = [2, 3, 4, 5].map((leaf) => ['a1', `a${leaf}`]);
-const simulation = new Simulation(modelFrom(dispatchOf(units, (least + most) / 2, links)));
+const simulation = new Simulation(
+  modelFrom({ ...dispatchOf(units, (least + most) / 2, links), solver: { method: 'newton' } }),
+);
 const [hub, ...leaves] = simulation.agents as Agent[];
 const { network } = simulation;
 

@@ -5,9 +5,8 @@ import { runScenario } from '../../src/index.ts';
 
 /** The bench starts on 2011-11-29, and its data on 2011-07-01. */
 const FIRST_DAY = 151;
-/** A scenario lasts at most eight days. */
-const DAYS_PER_RUN = 6;
-const ROWS_PER_HOUR = 36_000;
+/** An import within so short a row is hardly ever netted against an export. */
+const TRACE = { period: '1 s', rowsPerHour: 3600 } as const;
 const PRICE = { night: 0.1, day: 0.2, morningHour: 6 } as const;
 
 export interface HomeSettings {
@@ -32,30 +31,30 @@ function siteOf(boards: number): object {
   };
 }
 
-/** The bill per day. Each run starts with the charge that the last one left. */
-export async function billOfHome(directory: string, { data, days, boards }: HomeSettings): Promise<number> {
+/** Writes the site and a scenario with these further keys, and returns the scenario's path. */
+export function writeHome(directory: string, { data, days, boards }: HomeSettings, more: object): string {
   const homes = resolve(data, 'homes');
   const csv = join(homes, readdirSync(homes).find((name) => name.startsWith('ausgrid')) ?? '');
+  const series = { csv, period: '30 min', start: `${24 * FIRST_DAY} h` };
+  const inputs = {
+    'grid.load': { ...series, column: 'load_kw' },
+    'solar.available': { ...series, column: 'pv_kw_1.04kwp', scale: 4 / 1.04 },
+  };
+  const scenario = { version: 1, fleet: 'site.json', duration: `${24 * days} h`, inputs, ...more };
   mkdirSync(directory, { recursive: true });
   writeFileSync(join(directory, 'site.json'), JSON.stringify(siteOf(boards)));
-  let [bill, soc] = [0, 50];
-  for (let day = 0; day < days; day += DAYS_PER_RUN) {
-    const hours = 24 * Math.min(DAYS_PER_RUN, days - day);
-    const series = { csv, period: '30 min', start: `${24 * (FIRST_DAY + day)} h` };
-    const inputs = {
-      'grid.load': { ...series, column: 'load_kw' },
-      'solar.available': { ...series, column: 'pv_kw_1.04kwp', scale: 4 / 1.04 },
-      'store.soc': `${soc.toFixed(6)} %`,
-    };
-    const scenario = { version: 1, fleet: 'site.json', duration: `${hours} h`, inputs };
-    writeFileSync(join(directory, 'scenario.json'), JSON.stringify(scenario));
-    const { trace } = await runScenario(join(directory, 'scenario.json'));
-    const imports = trace['grid.power'];
-    for (let row = 0; row < hours * ROWS_PER_HOUR; row++) {
-      const price = (row / ROWS_PER_HOUR) % 24 < PRICE.morningHour ? PRICE.night : PRICE.day;
-      bill += (price * Math.max(0, imports[row])) / ROWS_PER_HOUR;
-    }
-    soc = trace['store.soc'][hours * ROWS_PER_HOUR];
+  writeFileSync(join(directory, 'scenario.json'), JSON.stringify(scenario));
+  return join(directory, 'scenario.json');
+}
+
+/** The bill per day. */
+export async function billOfHome(directory: string, home: HomeSettings): Promise<number> {
+  const { trace } = await runScenario(writeHome(directory, home, { tracePeriod: TRACE.period }));
+  const imports = trace['grid.power'];
+  let bill = 0;
+  for (let row = 0; row < 24 * home.days * TRACE.rowsPerHour; row++) {
+    const price = (row / TRACE.rowsPerHour) % 24 < PRICE.morningHour ? PRICE.night : PRICE.day;
+    bill += (price * Math.max(0, imports[row])) / TRACE.rowsPerHour;
   }
-  return bill / days;
+  return bill / home.days;
 }

@@ -1,5 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { modelOf } from '../../src/model/fleet/handle.ts';
 import { generateKey } from '../../src/model/keys.ts';
 import { Operator } from '../../src/operator/operator.ts';
@@ -20,17 +21,21 @@ export interface RealFleet {
   change(by: 'operator' | 'command'): Promise<number>;
 }
 
-export async function startRealFleet(rig: Rig, nodeFlags: readonly string[] = []): Promise<RealFleet> {
+export async function startRealFleet(
+  rig: Rig,
+  nodeFlags: readonly string[] = [],
+  program = PROGRAM,
+): Promise<RealFleet> {
   const fleet = await loadFleet(FILE);
   const [url, key] = [await rig.mosquitto(), generateKey()];
-  const access = ['--mqtt', url, '--key-file', rig.file('fleet.key', key)];
+  const access = ['--mqtt', url, '--key-file', rig.file(`${new URL(url).port}.key`, key)];
   const outputs = fleet.agents.map(() => 0);
   let { demand } = fleet.parameters;
   let metAt: number | undefined;
   const agents = fleet.agents.map((id, k) => {
     // Without drivers, an agent hands its setpoints to the process that started it.
-    const flags = ['--agent', id, '--state-dir', rig.directory, '--no-drivers', ...access];
-    const agent = rig.start(process.execPath, [...nodeFlags, PROGRAM, 'run', FILE, ...flags], {
+    const flags = ['--agent', id, '--state-dir', join(rig.directory, new URL(url).port), '--no-drivers', ...access];
+    const agent = rig.start(process.execPath, [...nodeFlags, program, 'run', FILE, ...flags], {
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
     return agent.on('message', (x: unknown) => {

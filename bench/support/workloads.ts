@@ -69,10 +69,10 @@ function changing(fleet: object, demands: readonly number[], everyTicks: number)
   };
 }
 
-function dispatch(everyTicks: number): Workload {
-  const { units, least, most } = randomUnits(3, 1);
+function dispatch(everyTicks: number, method = 'newton', agents = 3): Workload {
+  const { units, least, most } = randomUnits(agents, 1, { linearShare: method === 'newton' ? 0 : 0.5 });
   const demands = [0.3, 0.35, 0.9, 1.5, 0.5].map((share) => Math.round(least + share * (most - least)));
-  return changing(dispatchOf(units, most - 1, 'line'), demands, everyTicks);
+  return changing({ ...dispatchOf(units, most - 1, 'line'), solver: { method } }, demands, everyTicks);
 }
 
 /** Such a solve takes too long to repeat thousands of times, so it steps on for ever. */
@@ -140,6 +140,8 @@ function leak(): Workload {
 export const LEAK = 'one boxed number in 100 ticks';
 
 export const WORKLOADS: Readonly<Record<string, () => Workload | Promise<Workload>>> = {
+  // With so many, some curves must be thinned.
+  'curves, dispatch': () => dispatch(40, 'curves', 19),
   'newton, dispatch': () => dispatch(40),
   'newton, nonlinear': () => changing(NONLINEAR, [3, 4, 5], 60),
   'gradient, sweep': () => endless('gradient', 'sweep'),

@@ -20,13 +20,13 @@ function ringOf(name) {
 test.each([
   ['case118', 5981],
   ['case300', 11_331],
-])('on the ring of %s our tracking-ADMM is as good as a reference, and takes eight times our ticks', (name, rounds) => {
+])('on the ring of %s our tracking-ADMM is as good as a reference, and takes 25 times our ticks', (name, rounds) => {
   const { fleet, course } = ringOf(name);
   const withMixing = (mixing) => bestOfGrid(course, { ...trackingAdmm, grid: { ...trackingAdmm.grid, mixing } }, 2e4);
   const proven = withMixing([0.5]).rounds;
   expect(proven).toBeGreaterThan(0.8 * rounds);
   expect(proven).toBeLessThan(1.05 * rounds);
-  expect(8 * ticksToAccuracy(course, fleet)).toBeLessThanOrEqual(withMixing([1]).rounds);
+  expect(25 * ticksToAccuracy(course, fleet)).toBeLessThanOrEqual(withMixing([1]).rounds);
 });
 
 test('saddle-point dynamics reach the reference dispatch', () => {
@@ -44,21 +44,22 @@ test('a runner that only passes through the optimum has not arrived', () => {
   expect(arrival((round) => round % 90 > 0)).toBeUndefined();
 });
 
-test('2,000 agents take at most 200 ticks and twice those of 200, in frames of at most 256 B', () => {
-  const [small, large] = [200, 2000].map((agents) => {
-    const { units, demand } = randomUnits(agents, 4);
-    return { ...solved(dispatchOf(units, demand)), expected: meritOrder(units, demand).cost };
-  });
-  expect(relativeError(large.cost, large.expected)).toBeLessThan(1e-6);
-  expect(large.ticks).toBeLessThanOrEqual(Math.min(200, 2 * small.ticks));
-  expect(large.maxFrameBytes).toBeLessThanOrEqual(256);
+test.each([
+  ['curves', 2000, 50, 400],
+  ['newton', 600, 200, 256],
+])('by %s, %i agents take at most %i ticks, in frames of at most %i B', (method, agents, mostTicks, mostBytes) => {
+  const { units, demand } = randomUnits(agents, 4, { linearShare: 0.5 });
+  const { cost, ticks, maxFrameBytes } = solved({ ...dispatchOf(units, demand), solver: { method } });
+  expect(relativeError(cost, meritOrder(units, demand).cost)).toBeLessThan(1e-6);
+  expect(ticks).toBeLessThanOrEqual(mostTicks);
+  expect(maxFrameBytes).toBeLessThanOrEqual(mostBytes);
 });
 
 test.each([
-  ['quadratic', 0, 40],
-  ['linear', 1, 80],
-])('176 agents with %s costs soon follow a 5% change', (_, linearShare, most) => {
-  expect(median([6, 7].flatMap((seed) => ticksToFollow(seed, linearShare)))).toBeLessThanOrEqual(most);
+  ['quadratic', 0],
+  ['linear', 1],
+])('176 agents with %s costs soon follow a 5% change', (_, linearShare) => {
+  expect(median(ticksToFollow(6, linearShare))).toBeLessThanOrEqual(15);
 });
 
 test('the benchmark prints JSON, and fails if it cannot take a measure', async () => {

@@ -30,7 +30,8 @@ function besideAClone() {
 
 /** Runs in a process group of its own, which `interrupt` signals as Ctrl-C would. */
 function shell(script, cwd, more = {}) {
-  const run = start('sh', ['-ec', script], { cwd, env: { ...env, ...more }, detached: true });
+  // `detached` would make it a session too, and Linux then gives the slow simulations as much time as all its agents.
+  const run = start('perl', ['-e', 'setpgrp; exec @ARGV', 'sh', '-ec', script], { cwd, env: { ...env, ...more } });
   const signal = (name) => run.child.stdout.closed || process.kill(-run.child.pid, name);
   onTestFinished(() => signal('SIGKILL'));
   return Object.assign(run, { interrupt: () => signal('SIGINT') && run.ended });

@@ -1,27 +1,18 @@
-// Real processes of the first release, built from its commit, beside today's.
-import { execFileSync, execSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { buildRelease, hasHistory } from '../../bench/support/release.ts';
 import { feedOfLoads } from '../support/loads.ts';
 
-const COMMIT = 'a9d177f';
 /** Devices on their way may pass a limit by 0.4%. */
 const MARGIN = 1.005;
-const hasHistory = spawnSync('git', ['cat-file', '-e', `${COMMIT}^{commit}`]).status === 0;
 
-describe.skipIf(!hasHistory)('beside the first release', { timeout: 240_000 }, () => {
+describe.skipIf(!hasHistory())('beside the first release', { timeout: 240_000 }, () => {
   const old = {};
   beforeAll(() => {
     const clone = mkdtempSync(join(tmpdir(), 'wattmesh-release-'));
-    Object.assign(old, { clone, program: join(clone, 'dist/wattmesh.js') });
-    execSync(`git archive ${COMMIT} | tar x -C '${clone}'`);
-    symlinkSync(resolve('node_modules'), join(clone, 'node_modules'));
-    // Its types are not needed.
-    const build = join(clone, 'scripts/build.js');
-    writeFileSync(build, readFileSync(build, 'utf8').replace(/^execFileSync\(.*tsconfig\.types.*$/m, ''));
-    execFileSync(process.execPath, [build], { cwd: clone });
+    Object.assign(old, { clone, program: buildRelease(clone) });
   }, 120_000);
   afterAll(() => rmSync(old.clone, { recursive: true }));
 

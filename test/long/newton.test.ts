@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
 import {
   dispatchOf,
   greatestDifference,
@@ -8,13 +9,21 @@ import {
   oneEach,
   randomUnits,
   relativeError,
-  solved,
+  solved as solvedByDefault,
   THREE_UNITS,
 } from '../support/fleets.ts';
 
 const threeUnits = (demand) => readFileSync(THREE_UNITS, 'utf8').replace('demand: 120', `demand: ${demand}`);
 
-describe('a dispatch', () => {
+const solvedBy =
+  (method) =>
+  (content, ...more) =>
+    solvedByDefault({ ...(typeof content === 'string' ? parse(content) : content), solver: { method } }, ...more);
+const solved = solvedBy('newton');
+
+describe.each(['newton', 'curves'])('a dispatch by %s', (method) => {
+  const solved = solvedBy(method);
+
   test.each([
     [120, { pa: 50, pb: 50, pc: 20 }, 670, 8],
     [190, { pa: 50, pb: 80, pc: 60 }, 1346, 12],
