@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node
 import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { parse } from 'yaml';
-import { finish, scratch, start } from '../support/processes.ts';
+import { finish, scratch, start, startInGroup } from '../support/processes.ts';
 import { blocksOf } from './support.ts';
 
 // As in a terminal: npm's own variables would point every command back at this checkout.
@@ -30,8 +30,7 @@ function besideAClone() {
 
 /** Runs in a process group of its own, which `interrupt` signals as Ctrl-C would. */
 function shell(script, cwd, more = {}) {
-  // `detached` would make it a session too, and Linux then gives the slow simulations as much time as all its agents.
-  const run = start('perl', ['-e', 'setpgrp; exec @ARGV', 'sh', '-ec', script], { cwd, env: { ...env, ...more } });
+  const run = startInGroup(script, { cwd, env: { ...env, ...more } });
   const signal = (name) => run.child.stdout.closed || process.kill(-run.child.pid, name);
   onTestFinished(() => signal('SIGKILL'));
   return Object.assign(run, { interrupt: () => signal('SIGINT') && run.ended });

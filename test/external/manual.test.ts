@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { generateKey, parseFleet } from '../../src/index.ts';
 import { loadScenario } from '../../src/sim/library/run-scenario.ts';
 import { boxOf, CHARGER } from '../support/drivers.ts';
-import { finish, freePort, scratch, start, wattmesh } from '../support/processes.ts';
+import { finish, freePort, scratch, start, startInGroup, wattmesh } from '../support/processes.ts';
 import { DEPOT, scenarioFile } from '../support/scenarios.ts';
 import { blocksOf, dataPath } from './support.ts';
 
@@ -68,9 +68,7 @@ test.each(everyBlock('sh').filter(([page, text]) => !page.includes('first-site')
     // What it leaves running is in its process group. Agents need a moment before they can be asked.
     const script = `trap 'status=$?; trap "" TERM; kill 0; exit $status' EXIT\n${text.replace('& done\n', '& done; sleep 8\n')}`;
     const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
-    const { code, stderr } = await finish(
-      start('sh', ['-ec', script], { cwd: await workspace(), env, detached: true }),
-    );
+    const { code, stderr } = await finish(startInGroup(script, { cwd: await workspace(), env }));
     expect(code, stderr).toBe(0);
   },
 );

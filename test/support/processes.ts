@@ -52,3 +52,11 @@ export async function finish(run) {
 export function wattmesh(...args) {
   return finish(startWattmesh(...args));
 }
+
+/**
+ * Runs a shell script in a process group of its own. `detached` would make that a session too, and Linux then gives the
+ * slow simulations as much time as all of its agents, whatever their priority.
+ */
+export function startInGroup(script, options) {
+  return start('perl', ['-e', 'setpgrp; exec @ARGV', 'sh', '-ec', script], options);
+}

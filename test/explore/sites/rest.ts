@@ -40,7 +40,8 @@ export class Rest {
 
   isAboutToStart({ name, minPower }) {
     const [first, ...later] = this.run.during(`${name}.setpoint`, this.to - 0.1, this.to + 2 * this.world.loop);
-    return minPower > 0 && first === 0 && later.some((kW) => kW > 0);
+    // At the end of the run, nothing shows whether it was.
+    return minPower > 0 && first === 0 && (later.length < ROWS_PER_SECOND || later.some((kW) => kW > 0));
   }
 
   /** Whether a device could run, but no dispatch keeps the limits both before and after its start. It keeps trying. */

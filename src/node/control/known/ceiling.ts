@@ -92,7 +92,9 @@ export class Ceiling {
     const { now, way, device } = this;
     const power = way * now.power;
     const owed = way > 0 ? now.commandLow : -now.commandHigh;
-    const caughtUp = Math.max(this.slowest, power);
+    // An old reading says nothing of where the device has been since.
+    const isKnown = now.isNews || this.slowest === Number.NEGATIVE_INFINITY;
+    const caughtUp = isKnown ? Math.max(this.slowest, power) : this.slowest;
     this.slowest = Math.min(owed, caughtUp + this.pace.ticks * this.closedPerTick * (owed - caughtUp));
     if (now.isNews) {
       this.shortfall = Math.max(0, Math.min(this.slowest, this.level) - power);
