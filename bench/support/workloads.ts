@@ -22,6 +22,21 @@ const NONLINEAR = {
   constraints: { balance: 'p + q/9 + r == demand', product: 'p*r <= 12' },
 };
 
+/** One curve must be thinned, one has a ray, and one depends on the parameter. */
+const STEPPED = {
+  parameters: { demand: 8 },
+  links: 'line',
+  agents: {
+    a: {
+      variables: { p: { min: 0, max: 36 } },
+      cost: `pwl(p, ${Array.from({ length: 13 }, (_, k) => [3 * k, k * k])})`,
+    },
+    b: { variables: { q: { min: 0, max: 9 }, idle: { min: -1, max: 1 } }, cost: 'demand*q/9 + idle^2' },
+    c: { variables: { r: { min: -2 } }, cost: 'r^2 + 4*r' },
+  },
+  constraints: { balance: 'p + 2*q + r == demand' },
+};
+
 const SITE = {
   links: 'line',
   circuits: { grid: { meter: { agent: 'gate' }, importLimit: '30 kW' } },
@@ -69,10 +84,10 @@ function changing(fleet: object, demands: readonly number[], everyTicks: number)
   };
 }
 
-function dispatch(everyTicks: number, method = 'newton', agents = 3): Workload {
-  const { units, least, most } = randomUnits(agents, 1, { linearShare: method === 'newton' ? 0 : 0.5 });
+function dispatch(everyTicks: number): Workload {
+  const { units, least, most } = randomUnits(3, 1);
   const demands = [0.3, 0.35, 0.9, 1.5, 0.5].map((share) => Math.round(least + share * (most - least)));
-  return changing({ ...dispatchOf(units, most - 1, 'line'), solver: { method } }, demands, everyTicks);
+  return changing({ ...dispatchOf(units, most - 1, 'line'), solver: { method: 'newton' } }, demands, everyTicks);
 }
 
 /** Such a solve takes too long to repeat thousands of times, so it steps on for ever. */
@@ -140,8 +155,7 @@ function leak(): Workload {
 export const LEAK = 'one boxed number in 100 ticks';
 
 export const WORKLOADS: Readonly<Record<string, () => Workload | Promise<Workload>>> = {
-  // With so many, some curves must be thinned.
-  'curves, dispatch': () => dispatch(40, 'curves', 19),
+  'curves, dispatch': () => changing(STEPPED, [7, 31, 90, 16, -20], 15),
   'newton, dispatch': () => dispatch(40),
   'newton, nonlinear': () => changing(NONLINEAR, [3, 4, 5], 60),
   'gradient, sweep': () => endless('gradient', 'sweep'),

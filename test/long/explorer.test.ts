@@ -15,7 +15,7 @@ test.each([
   ],
   [
     'a lease does not allow for older promises',
-    [/lease\.ts$/, 'promisedAt - DRIFT_MARGIN * order[Call.lead]', 'promisedAt'],
+    [/\/lease\.ts$/, 'promisedAt - DRIFT_MARGIN * order[Call.lead]', 'promisedAt'],
     /outlasts the promise/,
   ],
   [

@@ -10,6 +10,8 @@ import { ChannelId } from './wire/transceiver.ts';
 export class LeaseClock {
   now = -0;
   promisedUntil = -0;
+  /** Whether its last view was whole. */
+  wasWhole = false;
 
   /** It cannot know what it promised before it restarted, so it assumes the worst. */
   constructor(leaseTicks: number) {
@@ -32,7 +34,7 @@ const Call = { number: 0, lead: 1 } as const;
  * this agent's own by more, so its lease runs from then. Two majorities of a constraint share a member, so their leases
  * cannot overlap. Whether the view is such a majority is for its `Role` to say.
  *
- * In a whole view the promise is made on entering, so the first call can bring a lease. An agent that has shaken hands
+ * When the fleet has become whole, the promise is made on entering, so the first call can bring a lease. An agent that has shaken hands
  * with a neighbour t after entering did not enter more than t before it. These leads add up along the tree: up with the
  * first answer, and down with the first call.
  */
@@ -79,9 +81,11 @@ export class Lease implements SweepRule {
     ];
     this.callTicks = Math.max(least, Math.min(most, beatTicks - 2));
     this.enteredAt = leaseClock.now;
-    if (whole) leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * leaseTicks;
-    else this.notBefore = leaseClock.promisedUntil;
-    this.lead = whole ? 0 : leaseTicks;
+    if (!whole) this.notBefore = leaseClock.promisedUntil;
+    // One whole view after another is often the first sign of a loss, and a promise would then delay the rest.
+    if (whole && !leaseClock.wasWhole) leaseClock.promisedUntil = leaseClock.now + DRIFT_MARGIN * leaseTicks;
+    else this.lead = leaseTicks;
+    leaseClock.wasWhole = whole;
     this.rounds = new SweepRounds(setup, this, boot, ChannelId.rollCall);
     this.channels = this.rounds.channels;
   }

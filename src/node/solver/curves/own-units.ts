@@ -93,7 +93,7 @@ export class OwnUnits {
     const ends = 2 * slopes.length;
     const isWhollyOpen =
       ends === 2 && corners[0] === Number.NEGATIVE_INFINITY && corners[1] === Number.POSITIVE_INFINITY;
-    const ray = this.curvature[j] > 0 ? (factor * factor) / this.curvature[j] : VERTICAL;
+    const ray = (factor * factor) / this.curvature[j];
     curve.count = 0;
     curve.below = curve.above = 0;
     for (let k = 0; k < ends; k++) {
@@ -109,6 +109,8 @@ export class OwnUnits {
       curve.prices[curve.count] = curve.count > 0 ? Math.max(price, curve.prices[curve.count - 1]) : price;
       curve.quantities[curve.count++] = factor * x;
     }
+    if (curve.below === Number.POSITIVE_INFINITY) curve.below = VERTICAL;
+    if (curve.above === Number.POSITIVE_INFINITY) curve.above = VERTICAL;
   }
 
   /** A variable that is not in the row goes where it would at a price of 0, and leaves the row's sum alone. */
