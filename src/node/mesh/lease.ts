@@ -138,8 +138,9 @@ export class Lease implements SweepRule {
 
   decide(): boolean {
     const { order, leaseClock, calledAt } = this;
-    if (order[Call.number] > FIRST_BINDING_CALL && this.valid && leaseClock.now < calledAt + this.callTicks)
-      return false;
+    // A call that came after a long wait has brought only a short lease.
+    const isRenewed = order[Call.number] > FIRST_BINDING_CALL && this.valid && order[Call.lead] <= this.leaseTicks / 6;
+    if (isRenewed && leaseClock.now < calledAt + this.callTicks) return false;
     order[Call.lead] = order[Call.number] === 0 ? this.report[0] : this.heardAllAt - calledAt + 1;
     order[Call.number] = Math.min(FIRST_BINDING_CALL + 1, order[Call.number] + 1);
     this.calledAt = leaseClock.now;

@@ -7,6 +7,7 @@ import { Weights } from '../known/weights.ts';
 import { Grant, SUMS, Sum } from '../protocol.ts';
 import type { LimitRow } from './limit-row.ts';
 import { Share } from './share.ts';
+import { StalledRises } from './stalled-rises.ts';
 
 export interface RowSetup {
   readonly row: LimitRow;
@@ -35,8 +36,6 @@ const TOLERANCE = { limit: 0.004, rating: 0.002 } as const;
 
 /** A row that grants less than this share of what is asked is blocked. */
 const BLOCKED = 0.05;
-/** The optimum gives up on a rise that is held back over this time, and the meters' lag. At once, it would swing. */
-const PATIENCE_MS = 2000;
 const NOMINAL = new Weights();
 
 /** The coordinator's account of one row: how much room it has, and who gets that. */
@@ -60,14 +59,15 @@ export class RowAccount {
   private readonly bounds = { least: -0, most: -0 };
   /** The sum of its devices when its meter was last above suspicion. */
   private trustedFlow = -0;
-  /** The rises that have been held back for long, as of the last census. */
-  private readonly stalled = { up: -0, down: -0, timeMs: -0 };
+  private readonly stalled: StalledRises;
   private doubtUp = -0;
   private doubtDown = -0;
   private readonly meters = { lagMs: -0 };
   private readonly share = new Share();
 
-  constructor(readonly setup: RowSetup) {}
+  constructor(readonly setup: RowSetup) {
+    this.stalled = new StalledRises(TOLERANCE.rating * setup.smallestRating);
+  }
 
   /** Runs once a step. */
   watchAbsent(): void {
@@ -97,10 +97,7 @@ export class RowAccount {
       this.doubtUp += range;
       this.doubtDown += range;
     }
-    const rate = Math.min(1, (census.timeMs - stalled.timeMs) / (PATIENCE_MS + meters.lagMs));
-    stalled.up = Math.min(sums[Sum.heldUp], stalled.up + rate * (sums[Sum.heldUp] - stalled.up));
-    stalled.down = Math.min(sums[Sum.heldDown], stalled.down + rate * (sums[Sum.heldDown] - stalled.down));
-    stalled.timeMs = census.timeMs;
+    stalled.update(sums, census);
     if (checkOfTotal?.isTestingSign !== true) this.trustedFlow = sums[Sum.heading];
     this.findBounds();
     if (checkOfTotal) {

@@ -133,7 +133,7 @@ export class LoadEstimate {
   }
 
   private project(): void {
-    const { sample } = this;
+    const { sample, looseSample } = this;
     const least = sample.power - sample.high;
     const most = sample.power - sample.low;
     const change = Math.min(most, Math.max(least, this.load)) - this.load;
@@ -144,8 +144,9 @@ export class LoadEstimate {
     // What a phase is known to carry rests on beliefs about each device's conductors, so it ages.
     const ageing = this.total ? (sample.visibleMove * (sample.timeMs - this.projectedAtMs)) / PHASE_AGES_MS : 0;
     this.projectedAtMs = sample.timeMs;
-    this.doubtUp = Math.min(this.doubtUp + ageing, Math.max(0, most - this.load));
-    this.doubtDown = Math.min(this.doubtDown + ageing, Math.max(0, this.load - least));
+    // One step of load can teach too long a delay, so no room is granted on the strength of that.
+    this.doubtUp = Math.min(this.doubtUp + ageing, Math.max(0, sample.power - looseSample.low - this.load));
+    this.doubtDown = Math.min(this.doubtDown + ageing, Math.max(0, this.load - sample.power + looseSample.high));
   }
 
   /** A cloud or a car's leaving may reach the meter before the device's own reading. It must not count twice. */

@@ -27,6 +27,8 @@ export class Succession {
   private rivalTicksLeft = 0;
   /** Since a rival was first heard to dispatch, or 0. */
   private contestTicks = 0;
+  /** Since a rival was first heard to be about to dispatch, without a break; or 0. */
+  private claimTicks = 0;
   private olderTicksLeft = 0;
   private olderRevision = 0;
   private leasedTicksLeft = 0;
@@ -90,8 +92,12 @@ export class Succession {
     // The first release counts its quorums as we do, so with the same file only one side can have them.
     if (standing === Standing.unknown && !this.released.includes(revision)) this.hearOlder(revision);
     if (standing === Standing.leased) this.contestTicks ||= 1;
+    this.claimTicks = standing === Standing.claiming ? this.claimTicks || 1 : 0;
     // A rival that should have given way by now cannot hear us: no agent of ours is linked to it in our file.
-    const isDeaf = standing === Standing.leased && this.contestTicks > this.viewBuilder.timing.timeoutTicks;
+    const { timeoutTicks, leaseTicks } = this.viewBuilder.timing;
+    // Any board claims for a timeout when it starts. One that goes on will have its lease before we could hear of that.
+    const longestClaim = timeoutTicks + Math.max(timeoutTicks, leaseTicks - timeoutTicks) / 4;
+    const isDeaf = standing === Standing.leased ? this.contestTicks > timeoutTicks : this.claimTicks > longestClaim;
     const own = this.leasedTicksLeft > 0 ? Standing.leased : Standing.claiming;
     if (isDeaf || standing > own || (standing === own && revision > this.own)) this.rivalTicksLeft = this.memoryTicks;
   }
@@ -101,6 +107,7 @@ export class Succession {
     if (this.heardTicksLeft > 0) this.heardTicksLeft--;
     if (this.rivalTicksLeft > 0) this.rivalTicksLeft--;
     if (this.contestTicks > 0 && ++this.contestTicks > this.memoryTicks) this.contestTicks = 0;
+    if (this.claimTicks > 0) this.claimTicks = this.heardTicksLeft > 0 && isLeased ? this.claimTicks + 1 : 0;
     if (this.olderTicksLeft > 0) this.olderTicksLeft--;
     if (this.leasedTicksLeft > 0) this.leasedTicksLeft--;
     if (isLeased) this.leasedTicksLeft = this.memoryTicks;
