@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runScenario } from '../../src/index.ts';
-import { scratchFile } from '../support/processes.ts';
+import { scratchFile, wattmesh } from '../support/processes.ts';
 import { battery, DEPOT, outputsOf, play, scenarioFile, setAt, siteOf } from '../support/scenarios.ts';
 
 const FAULTS = 'firmware-config/depot-faults.yaml';
@@ -27,6 +27,15 @@ test('names stay text in the trace, the report and the JUnit', async () => {
   const { trace, report, junit } = await outputsOf(file);
   expect(trace).toContain(`,"'=<b>,""x""&.power",`);
   expect(report + junit).not.toContain('<b>');
+});
+
+test('a trace that cannot be written does not cost the verdicts', async () => {
+  const file = scenarioFile(siteOf({ store: battery(5) }), { duration: '1 s' });
+  expect(await wattmesh('sim', file, '--trace', join(file, 'trace.csv'))).toMatchObject({
+    code: 2,
+    stdout: expect.stringContaining('0 passed, 0 failed'),
+    stderr: expect.stringContaining('This is a file, not a directory'),
+  });
 });
 
 const site = siteOf({ store: battery(50) });

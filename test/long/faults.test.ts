@@ -66,6 +66,25 @@ test.each([3, 7, 24])(
   },
 );
 
+test.each([0, 1])(
+  'agent %i, if it restarts just as the fleet forms and is then cut off, has no lease beside the rest',
+  (agent) => {
+    const { units, demand } = randomUnits(3, 3);
+    const simulation = new Simulation(modelFrom(dispatchOf(units, demand)));
+    const [one, other] = [agent, 2].map((index) => () => simulation.agents[index].session);
+    runFor(simulation, 3);
+    simulation.powerOff(agent);
+    runFor(simulation, 70);
+    simulation.powerOn(agent);
+    simulation.tick();
+    for (const peer of [0, 1, 2]) simulation.network.setCut(agent, peer, true);
+    simulation.tick();
+    simulation.network.partition([agent]);
+    runUntil(simulation, () => other().mayDispatch && !other().view.whole, 3 * SECOND);
+    expect(one().mayDispatch).toBe(false);
+  },
+);
+
 test.each([
   ['gradient', 'sweep'],
   ['nesterov', 'sweep'],

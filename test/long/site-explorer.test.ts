@@ -4,9 +4,20 @@ import { wattmesh } from '../support/processes.ts';
 
 const PROGRAM = 'test/explore/sites/main.ts';
 
-test('100 random sites are safe, live and calm', async () => {
-  const { stdout, code } = await explore(PROGRAM, 'sound sites', [1, 100]);
-  expect([stdout, code]).toEqual([expect.stringMatching(/^\d+ of 3\d\d phases.*\n100 passed, 0 failed\n$/), 0]);
+const RARE = {
+  129: "a car's test that ends without a result",
+  982: 'sun and a battery that wait for each other in two full rows',
+  1086: 'the same, with a ceiling that moves',
+  1162: 'a battery that is read only in mid-move',
+  2830: 'a car that must stop while the sun takes its room',
+  2850: 'a step of load that teaches too long a delay',
+  2959: 'new boards that cannot hear the old ones',
+};
+
+test('73 random sites and some rare ones are safe, live and calm', async () => {
+  const seeds = [...Array.from({ length: 73 }, (_, k) => k + 1), ...Object.keys(RARE)];
+  const { stdout, code } = await explore(PROGRAM, 'sound sites', [seeds.join()]);
+  expect([stdout, code]).toEqual([expect.stringMatching(/^\d+ of 2\d\d phases.*\n80 passed, 0 failed\n$/), 0]);
 });
 
 test.each([

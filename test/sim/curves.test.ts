@@ -100,6 +100,12 @@ test('a cost with no least value gets the verdict of newton', () => {
   });
 });
 
+test.each([1e5, 1e9, 1e20])('a bound of %d that stands for none does not spoil the result', (bound) => {
+  const wide = { min: -bound, max: bound };
+  const { x } = solved(oneEach([wide, wide, wide], ['x1^2', '3*x2^2', '(x3 - 0.7)^2'], ['x1 + x2 == 10.4']));
+  expect(x).toEqual(near({ x1: 7.8, x2: 2.6, x3: 0.7 }, 5));
+});
+
 test('a board that restarts with another cost is heard, though it has missed no order', () => {
   const [units, demand] = [[20, 25, 30].map((linear) => ({ min: 0, max: 50, quadratic: 0.1, linear })), 70];
   const changed = units.map((unit, k) => (k === 2 ? { ...unit, linear: 100 - 3 * unit.linear } : unit));

@@ -42,9 +42,9 @@ function save(path: string, text: string): void {
   file.close();
 }
 
-/** A write that fails is reported on closing, so that a full disk does not cost a long run its verdicts. */
+/** A failure is reported on closing, so that a wrong path or a full disk does not cost a long run its verdicts. */
 class OutputFile {
-  private readonly descriptor: number;
+  private readonly descriptor: number = -1;
   private failure: unknown;
 
   constructor(private readonly path: string) {
@@ -52,7 +52,7 @@ class OutputFile {
       mkdirSync(dirname(path), { recursive: true });
       this.descriptor = openSync(path, 'w');
     } catch (error) {
-      throw fileError(path, error);
+      this.failure = error;
     }
   }
 
@@ -65,7 +65,7 @@ class OutputFile {
   }
 
   close(): void {
-    closeSync(this.descriptor);
+    if (this.descriptor >= 0) closeSync(this.descriptor);
     if (this.failure !== undefined) throw fileError(this.path, this.failure);
   }
 }

@@ -1,4 +1,5 @@
-// npm run explore:sites -- FIRST [LAST]: runs those seeds of the site explorer. A single seed prints its files.
+// npm run explore:sites -- FIRST [LAST]: runs those seeds of the site explorer, or a list like 7,40.
+// A single seed prints its files.
 import { readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { traceSignals } from '../../../src/model/scenario/scenario.ts';
@@ -12,7 +13,10 @@ import { OperationOracle } from './operation-oracle.ts';
 import { withOperations } from './operations.ts';
 import { Oracle } from './oracle.ts';
 
-const [first = 1, last = first] = process.argv.slice(2).map(Number);
+const [first = '1', last = first] = process.argv.slice(2);
+const seeds = first.includes(',')
+  ? first.split(',').map(Number)
+  : Array.from({ length: last - first + 1 }, (_, k) => Number(first) + k);
 const folder = process.env.WATTMESH_EXPLORED ?? 'node_modules/.cache/explored';
 const totals = { failed: 0, phases: 0, compared: 0, alarms: 0 };
 
@@ -30,7 +34,7 @@ async function breachOf({ before, after }, path) {
   return breaches.find(Boolean);
 }
 
-for (let seed = first; seed <= last; seed++) {
+for (const seed of seeds) {
   const world = withOperations(withEquipment(drawWorld(seed)));
   const directory = join(folder, `seed-${seed}`);
   const path = writeWorld(directory, world);
@@ -40,7 +44,7 @@ for (let seed = first; seed <= last; seed++) {
     writeWorld(directory, world, breach);
     console.log(`Seed ${seed}. ${breach.text} Replay it with: npx wattmesh sim ${path} --report report.html`);
   }
-  if (first === last) {
+  if (seeds.length === 1) {
     for (const file of [join(dirname(path), 'site.yaml'), path])
       console.log(`# ${file}\n${readFileSync(file, 'utf8')}`);
   } else if (!breach) rmSync(directory, { recursive: true });
@@ -48,5 +52,5 @@ for (let seed = first; seed <= last; seed++) {
 console.log(
   `${totals.compared} of ${totals.phases} phases were compared with the optimum. ${totals.alarms} meter faults were found.`,
 );
-console.log(`${last - first + 1 - totals.failed} passed, ${totals.failed} failed`);
+console.log(`${seeds.length - totals.failed} passed, ${totals.failed} failed`);
 process.exitCode = totals.failed > 0 ? 1 : 0;

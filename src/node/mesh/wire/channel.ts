@@ -128,7 +128,8 @@ export class Channel {
     if (kind !== Kind.greeting && echoesUs && stamps[Stamp.echoSequence] >= this.firstCarrier)
       this.unacknowledged = false;
     if (kind === Kind.greeting || kind === Kind.state) this.owesAck = true;
-    if (kind >= Kind.state) {
+    // A value for our last boot may not hold for this one. The peer sends it anew once it believes us.
+    if (kind >= Kind.state && echoesUs) {
       frame.readPayload(this.incoming);
       this.isAnswerable ||= !this.fresh;
       this.fresh = true;

@@ -122,6 +122,7 @@ export class Curves implements SiteSolver, SweepRule {
     }
     this.hasSum = false;
     report[Report.exactFrom] = report[Report.exactTo] = -ENDLESS;
+    report[Report.reach] = this.units.reach;
     report[Report.fault] = this.lost ? Fault.lost : this.fits ? Fault.none : Fault.unfit;
   }
 

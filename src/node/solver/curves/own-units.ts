@@ -1,6 +1,6 @@
 import { degreeOf, type Expression, mentioned, pinned } from '../../../model/expression/expression.ts';
 import { SmoothFunction } from '../../../model/expression/smooth-function.ts';
-import { PARAMETER_BITS } from './protocol.ts';
+import { MOST_REACH, PARAMETER_BITS } from './protocol.ts';
 import { SupplyCurve, VERTICAL } from './supply-curve.ts';
 
 /** A variable. Its piecewise-linear cost has `slopes[k]` from `corners[k]` to the next, the first and last being its bounds. */
@@ -23,6 +23,8 @@ export class OwnUnits {
   /** One for each variable, and then one for the constant in its terms. */
   readonly curves: readonly SupplyCurve[];
   readonly x: Float64Array;
+  /** The greatest quantity at a corner of those. */
+  reach = -0;
   private readonly cost: SmoothFunction;
   private readonly terms: SmoothFunction;
   private readonly isQuadratic: boolean;
@@ -67,6 +69,7 @@ export class OwnUnits {
       else fits &&= cost.hessian[k] === 0;
     }
     this.curves[linear.length].quantities[0] = terms.value;
+    this.reach = 0;
     for (let j = 0; j < linear.length && fits; j++) {
       this.draw(j);
       fits = curvature[j] >= 0 && (coefficients[j] !== 0 || this.settleAlone(j));
@@ -108,6 +111,7 @@ export class OwnUnits {
       // Published curves are rounded, and may bend the wrong way by a hair.
       curve.prices[curve.count] = curve.count > 0 ? Math.max(price, curve.prices[curve.count - 1]) : price;
       curve.quantities[curve.count++] = factor * x;
+      this.reach = Math.max(this.reach, Math.abs(this.coefficients[j] * x));
     }
     if (curve.below === Number.POSITIVE_INFINITY) curve.below = VERTICAL;
     if (curve.above === Number.POSITIVE_INFINITY) curve.above = VERTICAL;
@@ -117,6 +121,7 @@ export class OwnUnits {
   private settleAlone(j: number): boolean {
     const curve = this.curves[j];
     const corners = this.corners[j];
+    const isVast = Math.max(-curve.quantities[0], curve.quantities[curve.count - 1]) > MOST_REACH;
     const hasNoLeast =
       (curve.below === VERTICAL && curve.prices[0] > 0) ||
       (curve.above === VERTICAL && curve.prices[curve.count - 1] < 0);
@@ -124,6 +129,6 @@ export class OwnUnits {
     this.x[j] = 0 + Math.min(corners[corners.length - 1], Math.max(corners[0], (curve.low + curve.high) / 2));
     curve.count = 0;
     curve.below = curve.above = curve.quantities[0] = 0;
-    return !hasNoLeast;
+    return !hasNoLeast && !isVast;
   }
 }

@@ -3,7 +3,7 @@ import type { Constraint } from '../../../model/fleet/fleet.ts';
 import type { SolveRequest } from '../solve-request.ts';
 import { ROW_TOLERANCE } from '../solver.ts';
 import type { CurveSum } from './curve-sum.ts';
-import { Command, ENDLESS, Fault, Order, PARAMETER_BITS, Report } from './protocol.ts';
+import { Command, ENDLESS, Fault, MOST_REACH, Order, PARAMETER_BITS, Report } from './protocol.ts';
 
 /** No fleet that was tried has needed a quarter of these. */
 const MOST_SWEEPS = 24;
@@ -69,7 +69,8 @@ export class PriceSearch {
     const { steps } = this.request;
     constants.evaluate(NO_VARIABLES, this.request.inUse);
     const isStuck = steps === undefined && ++this.sweeps > MOST_SWEEPS;
-    if (report[Report.fault] !== Fault.none || !constants.defined || isStuck) {
+    const isVast = report[Report.reach] > MOST_REACH * Math.max(1, Math.abs(constants.value));
+    if (report[Report.fault] !== Fault.none || !constants.defined || isStuck || isVast) {
       order[Order.command] = Command.handOver;
       return;
     }

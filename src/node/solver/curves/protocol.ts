@@ -17,9 +17,14 @@ export const Command = {
 export const Order = { command: 0, hasFocus: 1, focus: 2 } as const;
 export const ORDER_LENGTH = 3;
 
-/** All are maxima. A subtree's curve is exact from the first price up to minus the second. */
-export const Report = { exactFrom: 0, exactTo: 1, fault: 2 } as const;
-export const REPORT_LENGTH = 3;
+/**
+ * All are maxima. A subtree's curve is exact from the first price up to minus the second.
+ * `reach` is the greatest quantity at a corner of any of its units.
+ */
+export const Report = { exactFrom: 0, exactTo: 1, reach: 2, fault: 3 } as const;
+export const REPORT_LENGTH = 4;
+/** Between corners that lie further out than this, or than so many times the demand, too few digits are left. */
+export const MOST_REACH = 1e6;
 /** Stands for infinity, which a frame cannot carry. */
 export const ENDLESS = 1e300;
 
@@ -27,9 +32,9 @@ export const ENDLESS = 1e300;
 export const Fault = { none: 0, unfit: 1, lost: 2 } as const;
 
 /** A curve in a frame: these fields, and then a price and a quantity for each point. */
-export const CurveField = { count: 0, below: 1, above: 2, parameters: 3 } as const;
-export const CURVE_FIELDS = 4;
+export const CurveField = { countAndParameters: 0, below: 1, above: 2 } as const;
+export const CURVE_FIELDS = 3;
 /** So many fit a frame of 400 bytes. */
 export const MOST_POINTS = 16;
-/** `parameters` has a bit for each one that the curve depends on. Beyond so many, they share bits. */
-export const PARAMETER_BITS = 30;
+/** Below the count of points is a bit for each parameter that the curve depends on. Beyond so many, they share bits. */
+export const PARAMETER_BITS = 24;

@@ -1,4 +1,4 @@
-import { CURVE_FIELDS, CurveField } from './protocol.ts';
+import { CURVE_FIELDS, CurveField, PARAMETER_BITS } from './protocol.ts';
 
 /** In place of a slope: at the price of that end, there is no bound on the quantity. */
 export const VERTICAL = -1;
@@ -45,10 +45,9 @@ export class SupplyCurve {
   }
 
   pack(into: Float64Array, start: number): void {
-    into[start + CurveField.count] = this.count;
+    into[start + CurveField.countAndParameters] = (this.count << PARAMETER_BITS) | this.parameters;
     into[start + CurveField.below] = this.below;
     into[start + CurveField.above] = this.above;
-    into[start + CurveField.parameters] = this.parameters;
     for (let i = 0; i < this.prices.length; i++) {
       into[start + CURVE_FIELDS + 2 * i] = this.prices[i];
       into[start + CURVE_FIELDS + 2 * i + 1] = this.quantities[i];
@@ -56,10 +55,11 @@ export class SupplyCurve {
   }
 
   unpack(packed: Float64Array, start: number): void {
-    this.count = Math.min(this.prices.length, Math.max(0, packed[start + CurveField.count] | 0));
+    const both = packed[start + CurveField.countAndParameters] | 0;
+    this.count = Math.min(this.prices.length, both >>> PARAMETER_BITS);
     this.below = packed[start + CurveField.below];
     this.above = packed[start + CurveField.above];
-    this.parameters = packed[start + CurveField.parameters] | 0;
+    this.parameters = both & ((1 << PARAMETER_BITS) - 1);
     for (let i = 0; i < this.prices.length; i++) {
       this.prices[i] = packed[start + CURVE_FIELDS + 2 * i];
       this.quantities[i] = packed[start + CURVE_FIELDS + 2 * i + 1];
