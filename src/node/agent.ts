@@ -145,7 +145,7 @@ export class Agent {
 
     // Compute.
     this.parameters.exchange();
-    membership.update(this.session.lease.valid, this.pace.ticks);
+    membership.update(this.session.lease, this.pace.ticks);
     if (membership.view !== this.session.view) this.session = this.enterView(this.session.standIns);
     const { session } = this;
     const stopped = session.solver.outcome === 'stopped';

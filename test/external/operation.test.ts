@@ -172,18 +172,18 @@ export default () => ({ read: async () => ({ power }), async write(kW) { power =
 
 test('with little memory, a huge sum and a huge trace are refused in words', async () => {
   const limited = (...words) =>
-    finish(start('sh', ['-c', 'ulimit -v 3000000; exec "$@"', 'sh', process.execPath, 'dist/wattmesh.js', ...words]));
+    finish(start('sh', ['-c', 'ulimit -v 3000000; exec "$@"', 'sh', process.execPath, ...words]));
   const sum = `version: 1\nagents:\n  a:\n    variables: { x: { min: 0, max: 1 } }\n    cost: ${'x + '.repeat(7.5e6)}x\n`;
-  expect(await limited('check', scratchFile('sum.yaml', sum))).toMatchObject({
+  expect(await limited('dist/wattmesh.js', 'check', scratchFile('sum.yaml', sum))).toMatchObject({
     code: 2,
     stderr: expect.stringContaining(':5: agents.a.cost: The formulas are too long'),
   });
   const devices = Object.fromEntries(
     Array.from({ length: 300 }, (_, k) => [`d${k}`, { kind: 'load', rating: '1 kW' }]),
   );
-  // 602 signals of 8 bytes and one state, ten times a second.
-  expect(await limited('sim', scenarioFile(boxOf(devices), { duration: '192 h' }))).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('needs 31.0 GiB of memory'),
-  });
+  // 602 signals of 8 bytes, ten times a second. Only the library keeps a trace in memory.
+  const program =
+    "import('./dist/index.js').then((it) => it.runScenario(process.argv[1])).catch((e) => console.log(e.message))";
+  const { stdout } = await limited('-e', program, scenarioFile(boxOf(devices), { duration: '192 h' }));
+  expect(stdout).toMatch(/needs 31\.0 GiB of memory.*give it a "tracePeriod" of \d+ s/);
 });

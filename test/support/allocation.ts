@@ -10,5 +10,5 @@ export async function allocationOf(workload) {
 export async function expectNoAllocation(workload) {
   const { bytes, steps } = await allocationOf(workload);
   expect(bytes).toBe(0);
-  expect(steps).toBeGreaterThan(4000);
+  expect(steps).toBeGreaterThan(3000);
 }

@@ -52,6 +52,7 @@ export class Lease implements SweepRule {
   calls = 0;
   private readonly rounds: SweepRounds;
   private readonly leaseTicks: number;
+  private readonly beatTicks: number;
   private readonly callTicks: number;
   private readonly enteredAt: number = -0;
   /** By how much it may have entered before a neighbour. The length of a lease says that this is unknown, or past. */
@@ -74,6 +75,7 @@ export class Lease implements SweepRule {
     boot: number,
   ) {
     this.leaseTicks = leaseTicks;
+    this.beatTicks = beatTicks;
     // On the tree's links, the calls stand in for the heartbeats if they come often enough.
     const [least, most] = [
       Math.ceil(leaseTicks / CALLS_PER_LEASE.most),
@@ -92,6 +94,11 @@ export class Lease implements SweepRule {
 
   get valid(): boolean {
     return this.leaseClock.now < this.validUntil;
+  }
+
+  /** Whether the first call is so late that some member of the view is probably not there. */
+  get isOverdue(): boolean {
+    return this.order[Call.number] === 0 && this.leaseClock.now > this.enteredAt + this.beatTicks;
   }
 
   /** Until it runs out, or the root must make the next call. */

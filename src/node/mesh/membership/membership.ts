@@ -2,7 +2,7 @@ import type { Channel } from '../wire/channel.ts';
 import type { Electorate } from './electorate.ts';
 import { Gossip } from './gossip.ts';
 import { Neighbour } from './neighbour.ts';
-import { Objection, Succession } from './succession.ts';
+import { type LeaseState, Objection, Succession } from './succession.ts';
 import type { View, ViewBuilder } from './views.ts';
 
 const DOWN = 1;
@@ -65,10 +65,10 @@ export class Membership {
     return ticks;
   }
 
-  /** Runs once a step of so many ticks, after frames were received. `isLeased` says whether the view has a lease. */
-  update(isLeased: boolean, ticks: number): void {
+  /** Runs once a step of so many ticks, after frames were received. `lease` is that of the view. */
+  update(lease: LeaseState, ticks: number): void {
     const { gossip, neighbours, succession } = this;
-    succession.update(isLeased, this.isBarred);
+    succession.update(lease, this.isBarred);
     gossip.receive();
     for (let k = 0; k < neighbours.length; k++) {
       const neighbour = neighbours[k];

@@ -8,6 +8,11 @@ import type { View, ViewBuilder } from './views.ts';
 /** Why an agent keeps its whole group from dispatching. */
 export const Objection = { none: 0, formerQuorum: 1, formerDevices: 2, rival: 3, olderRelease: 4 } as const;
 
+export interface LeaseState {
+  readonly valid: boolean;
+  readonly isOverdue: boolean;
+}
+
 /**
  * Keeps two revisions of the fleet file, or two releases, from both dispatching. A revision that this agent has run
  * is judged by its saved electorate, which holds under a partition too. Any other is judged by its frames.
@@ -95,7 +100,7 @@ export class Succession {
     this.claimTicks = standing === Standing.claiming ? this.claimTicks || 1 : 0;
     // A rival that should have given way by now cannot hear us: no agent of ours is linked to it in our file.
     const { timeoutTicks, leaseTicks } = this.viewBuilder.timing;
-    // Any board claims for a timeout when it starts. One that goes on will have its lease before we could hear of that.
+    // Any board claims for a while when it starts. One that goes on will have its lease before we could hear of that.
     const longestClaim = timeoutTicks + Math.max(timeoutTicks, leaseTicks - timeoutTicks) / 4;
     const isDeaf = standing === Standing.leased ? this.contestTicks > timeoutTicks : this.claimTicks > longestClaim;
     const own = this.leasedTicksLeft > 0 ? Standing.leased : Standing.claiming;
@@ -103,7 +108,7 @@ export class Succession {
   }
 
   /** Runs once a tick. `isBarred` says whether any agent of the group objects. */
-  update(isLeased: boolean, isBarred: boolean): void {
+  update({ valid: isLeased, isOverdue }: LeaseState, isBarred: boolean): void {
     if (this.heardTicksLeft > 0) this.heardTicksLeft--;
     if (this.rivalTicksLeft > 0) this.rivalTicksLeft--;
     if (this.contestTicks > 0 && ++this.contestTicks > this.memoryTicks) this.contestTicks = 0;
@@ -113,7 +118,8 @@ export class Succession {
     if (isLeased) this.leasedTicksLeft = this.memoryTicks;
     if (isBarred || !this.dispatches) this.leasedTicksLeft = 0;
     if (isBarred || !this.dispatches) this.standing = Standing.idle;
-    else this.standing = this.leasedTicksLeft > 0 ? Standing.leased : Standing.claiming;
+    else if (this.leasedTicksLeft > 0) this.standing = Standing.leased;
+    else this.standing = isOverdue ? Standing.idle : Standing.claiming;
     for (let k = this.formers.length - 1; k >= 0 && isLeased; k--) {
       const former = this.formers[k];
       const { electorate } = former;
